@@ -10,5 +10,5 @@ $(HOSTB)/fuzz/%: tests/fuzz/%.c $(wildcard kernel/*/*.h) $(HOSTB)/flags
 	mkdir -p $(@D)
 	$(FUZZCC) $(FUZZ_CFLAGS) $(filter %.c,$^) -o $@
 
-$(HOSTB)/fuzz/devicetree: kernel/dev/devicetree.c kernel/dev/parse.c
-$(HOSTB)/fuzz/elf: kernel/proc/elf.c
+$(HOSTB)/fuzz/devicetree: kernel/base/devicetree.c kernel/base/machine_parse.c
+$(HOSTB)/fuzz/elf: kernel/exec/elf.c

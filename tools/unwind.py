@@ -8,7 +8,7 @@ function. CFA is the caller's stack pointer, and "c-8" says that ra is saved 8 b
     ffffffc080200310 sp+0     u     u
     ffffffc080200320 sp+64    c-8   c-16
 
-Prints assembly that defines unwind_count and unwind_table, as kernel/lib/backtrace.c reads them.
+Prints assembly that defines unwind_count and unwind_table, as kernel/base/backtrace.c reads them.
 """
 
 import re

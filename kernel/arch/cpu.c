@@ -3,8 +3,8 @@
 
 #include "arch/csr.h"
 #include "arch/sbi.h"
-#include "arch/trap.h"
-#include "dev/machine.h"
+#include "base/machine.h"
+#include "sys/trap.h"
 
 #define FAULT_STACK_SIZE 4096 /* enough to panic on */
 

@@ -21,7 +21,7 @@ struct cpu {
 
     /* These belong to mm, and are here to be one load away from tp. */
     struct pcp *pcp;   /* its page list in the zone that it prefers */
-    long counters[64]; /* see mm/counters.h */
+    long counters[64]; /* see mm/probe/counters.h */
 } OWN_CACHE_LINE;
 
 extern struct cpu cpus[MAX_CPUS];

@@ -1,4 +1,4 @@
-/* The instructions that control address translation. mm/tlb.c decides when to use which. */
+/* The instructions that control address translation. mm/mmu/tlb.c decides when to use which. */
 #pragma once
 
 #include "arch/cpu.h"

@@ -3,11 +3,11 @@
  * interrupts other harts. It can make them fence even while they have our interrupts turned off.
  *
  * The specification promises only that a remote fence has been sent. OpenSBI also waits until the
- * targets have done it, and mm/tlb.c relies on that.
+ * targets have done it, and mm/mmu/tlb.c relies on that.
  */
 #include "arch/sbi.h"
 
-#include "lib/print.h"
+#include "base/print.h"
 
 /* An extension's number spells its name. */
 #define EXTENSION_TIME  0x54494d45

@@ -1,12 +1,12 @@
 /* virtio block devices. The first virtio slot holds the root disk, and the second the swap disk. */
 #include "dev/disk.h"
 
-#include "dev/plic.h"
+#include "base/plic.h"
+#include "base/print.h"
 #include "dev/virtio.h"
 #include "lib/errno.h"
-#include "lib/print.h"
-#include "mm/kmalloc.h"
-#include "proc/sched.h"
+#include "mm/slab/kmalloc.h"
+#include "sched/sched.h"
 
 #define TYPE_BLOCK 2
 

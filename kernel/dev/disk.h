@@ -1,7 +1,7 @@
 /* Disks, in blocks of one page. Every call sleeps until the disk has answered; none allocates. */
 #pragma once
 
-#include "mm/page.h"
+#include "mm/frames/page.h"
 
 enum disk_role {
     DISK_ROOT,

@@ -4,12 +4,12 @@
  */
 #include "dev/random.h"
 
-#include "dev/machine.h"
+#include "base/machine.h"
 #include "dev/rtc.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/usercopy.h"
-#include "proc/task.h"
+#include "mm/fault/usercopy.h"
+#include "sched/task.h"
 
 #define BLOCK_WORDS 16
 

@@ -1,9 +1,9 @@
 /* The Goldfish real-time clock is read once, at boot. The harts' clock is cheaper from then on. */
 #include "dev/rtc.h"
 
-#include "arch/clock.h"
-#include "dev/machine.h"
-#include "dev/mmio.h"
+#include "base/clock.h"
+#include "base/machine.h"
+#include "base/mmio.h"
 
 #define REG_TIME_LOW  0 /* reading it latches the high half */
 #define REG_TIME_HIGH 4

@@ -8,7 +8,7 @@
  */
 #include "dev/virtio.h"
 
-#include "dev/mmio.h"
+#include "base/mmio.h"
 
 enum virtio_register {
     REG_MAGIC = 0x00,

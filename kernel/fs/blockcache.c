@@ -7,14 +7,14 @@
  * system work, slowly, when there is no memory at all.
  */
 #include "fs/blockcache.h"
+#include "base/print.h"
 #include "dev/rtc.h"
 #include "fs/volume/log.h"
 #include "fs/volume/platform.h"
 #include "lib/errno.h"
-#include "lib/print.h"
 #include "lib/string.h"
-#include "mm/shrinker.h"
-#include "mm/slab.h"
+#include "mm/slab/extra/shrinker.h"
+#include "mm/slab/slab.h"
 
 #define BUCKETS     128
 #define MAX_BUFFERS 1024 /* keeps the hash chains short */

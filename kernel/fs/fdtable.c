@@ -3,11 +3,11 @@
  * the lock, and dropped afterwards.
  */
 #include "fs/fdtable.h"
+#include "fs/extra/rangelock.h"
 #include "fs/path.h"
-#include "fs/rangelock.h"
 #include "lib/errno.h"
-#include "mm/kmalloc.h"
-#include "proc/task.h"
+#include "mm/slab/kmalloc.h"
+#include "sched/task.h"
 
 #define DEFAULT_UMASK 022
 

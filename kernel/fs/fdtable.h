@@ -1,8 +1,8 @@
 /* What a process knows of files: its descriptors, current directory and umask. Threads share it. */
 #pragma once
 
+#include "base/spinlock.h"
 #include "fs/file.h"
-#include "lib/spinlock.h"
 
 #define MAX_DESCRIPTORS 256
 

@@ -1,12 +1,12 @@
 /* What all open files have in common. */
 #include "fs/file.h"
+#include "fs/extra/rangelock.h"
 #include "fs/inode.h"
 #include "fs/names.h"
-#include "fs/rangelock.h"
 #include "fs/regular.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/slab.h"
+#include "mm/slab/slab.h"
 
 static struct kmem_cache *file_cache;
 

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "fs/abi.h"
-#include "proc/sleeplock.h"
+#include "sched/sleeplock.h"
 
 struct file;
 struct inode;

@@ -16,9 +16,9 @@
 #include "fs/file.h"
 #include "fs/inode.h"
 #include "lib/errno.h"
-#include "mm/kmalloc.h"
-#include "mm/writeback.h"
-#include "proc/task.h"
+#include "mm/pages/writeback.h"
+#include "mm/slab/kmalloc.h"
+#include "sched/task.h"
 
 #define FLUSH_DELAY (3 * NS_PER_SEC)
 

@@ -5,14 +5,14 @@
  * Every change to an inode is saved to the log at once, so a cached inode is never dirty.
  */
 #include "fs/inode.h"
-#include "dev/devfile.h"
+#include "devfs/devfile.h"
 #include "fs/fs.h"
 #include "fs/regular.h"
 #include "fs/volume/platform.h"
 #include "lib/errno.h"
-#include "mm/pagecache.h"
-#include "mm/shrinker.h"
-#include "mm/slab.h"
+#include "mm/pages/pagecache.h"
+#include "mm/slab/extra/shrinker.h"
+#include "mm/slab/slab.h"
 
 #define SECTOR_SIZE 512 /* the unit of st_blocks */
 

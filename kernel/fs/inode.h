@@ -4,8 +4,8 @@
 #include "fs/abi.h"
 #include "fs/volume/volume.h"
 #include "lib/tree.h"
-#include "mm/object.h"
-#include "proc/sleeplock.h"
+#include "mm/pages/object.h"
+#include "sched/sleeplock.h"
 
 struct inode {
     struct object object;        /* the cached contents; its size is the file's */

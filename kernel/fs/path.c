@@ -3,14 +3,14 @@
  * disk and /proc alike. Only /proc has symbolic links.
  */
 #include "fs/path.h"
-#include "dev/devfile.h"
+#include "devfs/devfile.h"
 #include "fs/fdtable.h"
 #include "fs/inode.h"
 #include "fs/names.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/alloc.h"
-#include "mm/usercopy.h"
+#include "mm/fault/usercopy.h"
+#include "mm/frames/alloc.h"
 
 #define MAX_LINK_DEPTH 4 /* a link's target is walked by recursion */
 

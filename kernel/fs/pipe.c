@@ -6,15 +6,15 @@
  * Copying to or from user memory may sleep, so it cannot be done under the spinlock. A reader or
  * writer marks the pipe busy instead, which keeps out the others until it has finished.
  */
-#include "dev/termios.h"
+#include "devfs/termios.h"
 #include "fs/fdtable.h"
 #include "fs/poll.h"
 #include "lib/errno.h"
-#include "mm/kmalloc.h"
-#include "mm/usercopy.h"
-#include "mm/zone.h"
-#include "proc/sched.h"
+#include "mm/fault/usercopy.h"
+#include "mm/frames/zone.h"
+#include "mm/slab/kmalloc.h"
 #include "proc/signal.h"
+#include "sched/sched.h"
 #include "sys/syscall.h"
 
 #define PIPE_PAGES  16

@@ -6,9 +6,9 @@
 
 #include "fs/fdtable.h"
 #include "lib/errno.h"
-#include "mm/kmalloc.h"
-#include "mm/usercopy.h"
-#include "proc/task.h"
+#include "mm/fault/usercopy.h"
+#include "mm/slab/kmalloc.h"
+#include "sched/task.h"
 #include "sys/syscall.h"
 
 struct pollfd {

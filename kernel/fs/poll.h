@@ -1,8 +1,8 @@
 /* Waiting for any of several files: what a file's `poll` operation needs. */
 #pragma once
 
+#include "base/spinlock.h"
 #include "lib/list.h"
-#include "lib/spinlock.h"
 
 #define POLLIN     0x001
 #define POLLPRI    0x002

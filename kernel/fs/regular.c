@@ -6,12 +6,12 @@
  */
 #include "fs/regular.h"
 #include "fs/blockcache.h"
+#include "fs/fileio.h"
 #include "fs/fs.h"
 #include "fs/inode.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/fileio.h"
-#include "mm/writeback.h"
+#include "mm/pages/writeback.h"
 
 static struct inode *owner(struct object *object)
 {

@@ -7,7 +7,7 @@
 
 typedef long ssize_t;
 typedef uint64_t paddr_t; /* a physical address; never dereferenced */
-typedef uint64_t vaddr_t; /* a virtual address; a user's goes through mm/usercopy.h */
+typedef uint64_t vaddr_t; /* a virtual address; a user's goes through mm/fault/usercopy.h */
 typedef uint64_t pfn_t;   /* a physical address divided by the page size */
 
 #define KiB 1024UL

@@ -10,9 +10,9 @@
 #include "proc/futex.h"
 
 #include "lib/errno.h"
-#include "mm/space.h"
-#include "mm/usercopy.h"
-#include "proc/task.h"
+#include "mm/fault/usercopy.h"
+#include "mm/space/space.h"
+#include "sched/task.h"
 
 #define CHAINS 64
 

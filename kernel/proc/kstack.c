@@ -5,9 +5,9 @@
 #include "proc/kstack.h"
 
 #include "arch/layout.h"
-#include "lib/spinlock.h"
-#include "mm/shrinker.h"
-#include "mm/vmalloc.h"
+#include "base/spinlock.h"
+#include "mm/mmu/extra/vmalloc.h"
+#include "mm/slab/extra/shrinker.h"
 
 #define SPARES_MOST 32
 

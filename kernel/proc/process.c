@@ -4,8 +4,8 @@
 #include "fs/file.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/slab.h"
-#include "mm/space.h"
+#include "mm/slab/slab.h"
+#include "mm/space/space.h"
 
 #define ID_LIMIT 4194304 /* ids count up to this, and then use the free ones again */
 

@@ -1,7 +1,7 @@
 /* Processes: groups of tasks that share an address space, descriptors and signal actions. */
 #pragma once
 
-#include "proc/task.h"
+#include "sched/task.h"
 
 #define INIT_PID 1
 

@@ -1,5 +1,5 @@
 /*
- * Signals: sending them, and deciding what a task does about them. arch/sigframe.c runs handlers.
+ * Signals: sending them, and deciding what a task does about them. exec/sigframe.c runs handlers.
  *
  * A signal is sent to one thread, or to a process, and then any thread that does not block it may
  * take it. The sender sets that thread's `attention` and wakes it; the thread looks just before it
@@ -11,7 +11,7 @@
 #include "proc/signal.h"
 
 #include "lib/errno.h"
-#include "mm/kmalloc.h"
+#include "mm/slab/kmalloc.h"
 #include "proc/process.h"
 
 #define QUEUED_MOST 128 /* for one process or thread */

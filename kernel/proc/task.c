@@ -1,9 +1,9 @@
 /* Making and unmaking tasks, and listing them. */
-#include "proc/task.h"
+#include "sched/task.h"
 
-#include "lib/print.h"
+#include "base/print.h"
 #include "lib/string.h"
-#include "mm/slab.h"
+#include "mm/slab/slab.h"
 #include "proc/kstack.h"
 #include "proc/process.h"
 

@@ -1,9 +1,9 @@
 /* System calls on descriptors: closing, copying, flags and locks. */
+#include "fs/extra/rangelock.h"
 #include "fs/fdtable.h"
-#include "fs/rangelock.h"
 #include "lib/errno.h"
-#include "mm/object.h"
-#include "mm/usercopy.h"
+#include "mm/fault/usercopy.h"
+#include "mm/pages/object.h"
 #include "proc/process.h"
 #include "sys/syscall.h"
 

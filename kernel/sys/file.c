@@ -5,7 +5,7 @@
 #include "fs/regular.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/usercopy.h"
+#include "mm/fault/usercopy.h"
 #include "sys/syscall.h"
 
 #define MAX_TRANSFER 0x7ffff000UL /* Linux's; a result always fits an int */

@@ -1,13 +1,14 @@
-/* The calls that change what is mapped. They check the arguments, and mm/mmap.h does the rest. */
+/* The calls that change what is mapped. They check the arguments, and mm/space/mmap.h does the
+ * rest. */
 #include "sys/syscall.h"
 
-#include "dev/devfile.h"
+#include "devfs/devfile.h"
 #include "fs/fdtable.h"
 #include "lib/errno.h"
-#include "mm/mmap.h"
-#include "mm/populate.h"
-#include "mm/shmem.h"
-#include "proc/task.h"
+#include "mm/fault/extra/populate.h"
+#include "mm/pages/extra/shmem.h"
+#include "mm/space/mmap.h"
+#include "sched/task.h"
 
 #define MAP_SHARED          0x01
 #define MAP_PRIVATE         0x02

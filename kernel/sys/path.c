@@ -4,8 +4,8 @@
 #include "fs/names.h"
 #include "fs/regular.h"
 #include "lib/errno.h"
-#include "mm/alloc.h"
-#include "mm/usercopy.h"
+#include "mm/fault/usercopy.h"
+#include "mm/frames/alloc.h"
 #include "sys/syscall.h"
 
 #define DIRECTORY_PERMISSIONS 01777 /* mkdir ignores the set-ID bits */

@@ -1,16 +1,16 @@
 /* The calls that make, end and wait for processes and threads. */
 #include "sys/syscall.h"
 
-#include "arch/trap.h"
+#include "exec/clone.h"
+#include "exec/exec.h"
+#include "exec/exit.h"
 #include "fs/path.h"
 #include "lib/errno.h"
-#include "mm/alloc.h"
-#include "mm/usercopy.h"
-#include "proc/clone.h"
-#include "proc/exec.h"
-#include "proc/exit.h"
+#include "mm/fault/usercopy.h"
+#include "mm/frames/alloc.h"
+#include "proc/extra/robust.h"
 #include "proc/futex.h"
-#include "proc/robust.h"
+#include "sys/trap.h"
 
 #define WNOHANG    1
 #define WUNTRACED  2 /* no child ever stops, or continues, so these two change nothing */

@@ -1,9 +1,9 @@
 /* The calls that send, block, handle and wait for signals. */
 #include "sys/syscall.h"
 
-#include "arch/sigframe.h"
+#include "exec/sigframe.h"
 #include "lib/errno.h"
-#include "mm/usercopy.h"
+#include "mm/fault/usercopy.h"
 #include "proc/process.h"
 
 enum {

@@ -8,7 +8,7 @@
 #include "fs/inode.h"
 #include "fs/path.h"
 #include "lib/errno.h"
-#include "mm/usercopy.h"
+#include "mm/fault/usercopy.h"
 #include "sys/syscall.h"
 
 #define LOOKUP_FLAGS (AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH)

@@ -1,11 +1,11 @@
 /* The table of system calls, and BOOTARGS=strace, which logs each call and its result. */
 #include "sys/syscall.h"
 
-#include "lib/bootargs.h"
+#include "base/bootargs.h"
+#include "base/print.h"
 #include "lib/errno.h"
-#include "lib/print.h"
 #include "lib/string.h"
-#include "proc/task.h"
+#include "sched/task.h"
 
 syscall_handler *const syscall_handlers[SYSCALL_LIMIT] = {
 #define CALL(number, name, ...) [number] = (syscall_handler *)(void (*)(void))sys_##name,

@@ -2,13 +2,13 @@
 #include "sys/syscall.h"
 
 #include "dev/random.h"
+#include "exec/exit.h"
 #include "fs/fdtable.h"
 #include "lib/errno.h"
-#include "mm/counters.h"
-#include "mm/swap.h"
-#include "mm/usercopy.h"
-#include "mm/zone.h"
-#include "proc/exit.h"
+#include "mm/fault/usercopy.h"
+#include "mm/frames/zone.h"
+#include "mm/pages/extra/swap.h"
+#include "mm/probe/counters.h"
 
 #define REBOOT_MAGIC      0xfee1deadU
 #define REBOOT_MORE_MAGIC 0x28121969U

@@ -3,7 +3,7 @@
 
 #include "dev/rtc.h"
 #include "lib/errno.h"
-#include "mm/usercopy.h"
+#include "mm/fault/usercopy.h"
 #include "proc/alarm.h"
 #include "proc/process.h"
 

@@ -2,7 +2,7 @@
 #include <assert.h>
 #include <string.h>
 
-#include "dev/machine.h"
+#include "base/machine.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

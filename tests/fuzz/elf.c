@@ -1,12 +1,12 @@
 /*
- * Gives arbitrary files to exec's checks, reading them as proc/load.c does. Whatever is accepted
+ * Gives arbitrary files to exec's checks, reading them as exec/load.c does. Whatever is accepted
  * must have the properties that the loader relies on, worked out here without overflow.
  */
 #include <assert.h>
 #include <string.h>
 
 #include "arch/layout.h"
-#include "proc/elf.h"
+#include "exec/elf.h"
 
 typedef unsigned __int128 wide;
 

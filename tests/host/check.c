@@ -5,9 +5,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "lib/print.h"
-#include "mm/slab.h"
-#include "mm/zone.h"
+#include "base/print.h"
+#include "mm/frames/zone.h"
+#include "mm/slab/slab.h"
 
 struct dice dice;
 

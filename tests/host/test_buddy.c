@@ -4,11 +4,11 @@
 #include <string.h>
 
 #include "arch/mmu.h"
-#include "mm/alloc.h"
-#include "mm/buddy.h"
-#include "mm/counters.h"
-#include "mm/inject.h"
-#include "mm/pcp.h"
+#include "mm/frames/alloc.h"
+#include "mm/frames/buddy.h"
+#include "mm/frames/pcp.h"
+#include "mm/probe/counters.h"
+#include "mm/probe/extra/inject.h"
 
 #define FRAMES_MOST (64 * MiB / PAGE_SIZE)
 #define FOUR_GIB    (4 * GiB)

@@ -4,12 +4,12 @@
 #include <string.h>
 
 #include "lib/errno.h"
-#include "mm/alloc.h"
-#include "mm/counters.h"
-#include "mm/inject.h"
-#include "mm/pagetable.h"
-#include "mm/vmalloc.h"
-#include "mm/zone.h"
+#include "mm/frames/alloc.h"
+#include "mm/frames/zone.h"
+#include "mm/mmu/extra/vmalloc.h"
+#include "mm/mmu/pagetable.h"
+#include "mm/probe/counters.h"
+#include "mm/probe/extra/inject.h"
 
 #define LEAF_FLAGS (PTE_FRAME | PTE_V | PTE_R | PTE_U)
 

@@ -2,11 +2,11 @@
 #include "check.h"
 
 #include "lib/string.h"
-#include "mm/counters.h"
-#include "mm/inject.h"
-#include "mm/kmalloc.h"
-#include "mm/slab.h"
-#include "mm/zone.h"
+#include "mm/frames/zone.h"
+#include "mm/probe/counters.h"
+#include "mm/probe/extra/inject.h"
+#include "mm/slab/kmalloc.h"
+#include "mm/slab/slab.h"
 
 #define OBJECTS_MOST 4096
 

@@ -1,7 +1,7 @@
 /* Strings, formatting and boot arguments. The models are byte loops and the host's snprintf. */
 #include "check.h"
 
-#include "lib/bootargs.h"
+#include "base/bootargs.h"
 #include "lib/format.h"
 #include "lib/string.h"
 

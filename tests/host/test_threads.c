@@ -6,11 +6,11 @@
 
 #include <pthread.h>
 
-#include "lib/print.h"
-#include "mm/kmalloc.h"
-#include "mm/pcp.h"
-#include "mm/slab.h"
-#include "mm/vmalloc.h"
+#include "base/print.h"
+#include "mm/frames/pcp.h"
+#include "mm/mmu/extra/vmalloc.h"
+#include "mm/slab/kmalloc.h"
+#include "mm/slab/slab.h"
 
 #define HARTS 4
 #define SLOTS 256

@@ -1,9 +1,9 @@
 /* That the model of TLBs is as hostile as it claims, and that the real tlb.c survives it. */
 #include "check.h"
 
-#include "mm/alloc.h"
-#include "mm/counters.h"
-#include "mm/pagetable.h"
+#include "mm/frames/alloc.h"
+#include "mm/mmu/pagetable.h"
+#include "mm/probe/counters.h"
 #include "tlbmodel.h"
 #include "workload.h"
 

@@ -6,8 +6,8 @@
 
 #include <ucontext.h>
 
-#include "lib/print.h"
-#include "lib/spinlock.h"
+#include "base/print.h"
+#include "base/spinlock.h"
 #include "standin.h"
 
 #define STALL_MOST 400
@@ -78,7 +78,7 @@ void turns_run(struct dice *dice, void (*body)(void), void (*between)(void))
     standin_become(0);
 }
 
-/* In place of lib/spinlock.c. The allocators' locks get no pause: test_threads.c has those. */
+/* In place of base/spinlock.c. The allocators' locks get no pause: test_threads.c has those. */
 void spin_lock_checked(struct spinlock *lock, bool second)
 {
     lockorder_acquire(lock, lock->rank, second, CALLER());

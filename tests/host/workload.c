@@ -8,11 +8,11 @@
  */
 #include "workload.h"
 
-#include "lib/print.h"
-#include "mm/alloc.h"
-#include "mm/pagetable.h"
-#include "mm/vmalloc.h"
-#include "mm/zone.h"
+#include "base/print.h"
+#include "mm/frames/alloc.h"
+#include "mm/frames/zone.h"
+#include "mm/mmu/extra/vmalloc.h"
+#include "mm/mmu/pagetable.h"
 #include "standin.h"
 #include "tlbmodel.h"
 #include "turns.h"

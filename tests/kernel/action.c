@@ -1,8 +1,8 @@
 /* Runs the action that the boot argument `action` names. If it returns, the boot goes on. */
 #include "action.h"
 
-#include "lib/bootargs.h"
-#include "lib/print.h"
+#include "base/bootargs.h"
+#include "base/print.h"
 #include "main.h"
 
 #define ACTIONS_MOST 96

@@ -1,8 +1,8 @@
 /* Times the allocators' calls, for `make bench`. The lines have the form of vmbench's. */
 #include "action.h"
-#include "arch/clock.h"
-#include "lib/print.h"
-#include "mm/kmalloc.h"
+#include "base/clock.h"
+#include "base/print.h"
+#include "mm/slab/kmalloc.h"
 
 #define PAIRS       16384
 #define BURST       1024 /* far more than a per-CPU list or a magazine holds */

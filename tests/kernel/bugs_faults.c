@@ -1,10 +1,10 @@
 /* Planted faults and undefined behaviour. See tests/system/test_planted.py. */
 #include "action.h"
 
-#include "lib/print.h"
-#include "mm/alloc.h"
-#include "mm/vmalloc.h"
-#include "proc/task.h"
+#include "base/print.h"
+#include "mm/frames/alloc.h"
+#include "mm/mmu/extra/vmalloc.h"
+#include "sched/task.h"
 
 #define RETURN_INSTRUCTION 0x8067
 

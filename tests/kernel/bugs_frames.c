@@ -4,13 +4,13 @@
  */
 #include "action.h"
 
-#include "lib/print.h"
-#include "mm/counters.h"
-#include "mm/fault.h"
-#include "mm/mmap.h"
-#include "mm/swap.h"
-#include "mm/userpage.h"
-#include "proc/task.h"
+#include "base/print.h"
+#include "mm/fault/fault.h"
+#include "mm/pages/extra/swap.h"
+#include "mm/pages/userpage.h"
+#include "mm/probe/counters.h"
+#include "mm/space/mmap.h"
+#include "sched/task.h"
 
 #define ADDRESS 0x40000
 

@@ -1,10 +1,10 @@
 /* Planted misuses of locks, which the debug build names. See tests/system/test_planted.py. */
 #include "action.h"
 
-#include "lib/bootargs.h"
-#include "mm/kmalloc.h"
-#include "proc/sleeplock.h"
-#include "proc/task.h"
+#include "base/bootargs.h"
+#include "mm/slab/kmalloc.h"
+#include "sched/sleeplock.h"
+#include "sched/task.h"
 
 static struct spinlock early = SPINLOCK_INIT(RANK_FUTEX), late = SPINLOCK_INIT(RANK_SWAP);
 

@@ -4,9 +4,9 @@
  */
 #include "action.h"
 
-#include "mm/kmalloc.h"
-#include "mm/slab.h"
-#include "mm/vmalloc.h"
+#include "mm/mmu/extra/vmalloc.h"
+#include "mm/slab/kmalloc.h"
+#include "mm/slab/slab.h"
 
 #define OBJECT_SIZE 64 /* exactly a size class, so that the red zone comes next */
 #define LARGE_SIZE  (3 * PAGE_SIZE)

@@ -19,7 +19,7 @@ def test_manual_lists_each_call_once_and_no_other():
 
 
 def test_manual_names_each_flag_that_the_calls_define():
-    paths = [*(TOP / "kernel/sys").glob("*.c"), TOP / "kernel/proc/clone.h"]
+    paths = [*(TOP / "kernel/sys").glob("*.c"), TOP / "kernel/exec/clone.h"]
     source = "".join(path.read_text() for path in paths)
     flags = set(re.findall(rf"^(?:#define |    )({FLAG})(?: +[^ (]| +\(-|,)", source, re.M))
     assert len(flags) > 60

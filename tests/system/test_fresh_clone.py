@@ -61,8 +61,8 @@ def test_a_second_make_does_nothing(clone, first_runs):
 
 
 def test_a_changed_header_rebuilds_only_its_users(clone, first_runs):
-    sources = clone.would_compile("--what-if=kernel/mm/slab.h")
-    assert "kernel/mm/slab.c" in sources
+    sources = clone.would_compile("--what-if=kernel/mm/slab/slab.h")
+    assert "kernel/mm/slab/slab.c" in sources
     assert "kernel/lib/string.c" not in sources
 
 

@@ -75,7 +75,7 @@ def test_ps_and_taskbt_show_what_sleeping_tasks_wait_for(gdb):
     assert re.search(r"^\* +\d+ +\d+ +wc .* running on cpu", gdb("ps"), re.M)
     assert re.search(r"sleeping: .*waitq_wait.*sys_wait4.*user mode, at .* of /init",
                      gdb("taskbt 1"), re.S)
-    assert "kswapd at kernel/mm/pressure.c" in gdb("taskbt")
+    assert "kswapd at kernel/mm/reclaim/pressure.c" in gdb("taskbt")
 
 
 def test_a_backtrace_crosses_a_system_call_into_the_program(gdb):

@@ -14,7 +14,7 @@
 #include <stdlib.h>
 
 #include "common.h"
-#include "mm/page.h"
+#include "mm/frames/page.h"
 
 #define RANKS 30 /* enough for the largest memory */
 

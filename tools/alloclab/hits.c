@@ -9,8 +9,8 @@
 
 #include "common.h"
 #include "dice.h"
-#include "mm/alloc.h"
-#include "mm/pagetable.h"
+#include "mm/frames/alloc.h"
+#include "mm/mmu/pagetable.h"
 #include "standin.h"
 #include "tlbmodel.h"
 

@@ -4,10 +4,10 @@
  */
 #include "allocator.h"
 
-#include "mm/buddy.h"
-#include "mm/counters.h"
-#include "mm/kmalloc.h"
-#include "mm/slab.h"
+#include "mm/frames/buddy.h"
+#include "mm/probe/counters.h"
+#include "mm/slab/kmalloc.h"
+#include "mm/slab/slab.h"
 #include "standin.h"
 
 static unsigned order_for(size_t size)

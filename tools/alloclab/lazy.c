@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 #include "common.h"
-#include "mm/page.h"
+#include "mm/frames/page.h"
 
 /* One for each page. Only that of a block's first page means anything. */
 struct unit {

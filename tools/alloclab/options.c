@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "common.h"
-#include "mm/page.h"
+#include "mm/frames/page.h"
 
 #define MEMORY_LEAST (64 * KiB) /* the slab's own caches need some */
 #define MEMORY_MOST  (2 * GiB)  /* more would make two zones */

@@ -17,7 +17,7 @@
 
 #include "arch/cpu.h"
 #include "common.h"
-#include "mm/page.h"
+#include "mm/frames/page.h"
 
 #define LINE_MOST  200 /* bytes, before any comment */
 #define WORDS_MOST 7

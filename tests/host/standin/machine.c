@@ -5,15 +5,15 @@
 #include <sys/mman.h>
 
 #include "arch/mmu.h"
-#include "lib/print.h"
-#include "mm/counters.h"
-#include "mm/inject.h"
-#include "mm/kmalloc.h"
-#include "mm/pagetable.h"
-#include "mm/radix.h"
-#include "mm/slab.h"
-#include "mm/vmalloc.h"
-#include "mm/zone.h"
+#include "base/print.h"
+#include "mm/frames/zone.h"
+#include "mm/mmu/extra/vmalloc.h"
+#include "mm/mmu/pagetable.h"
+#include "mm/probe/counters.h"
+#include "mm/probe/extra/inject.h"
+#include "mm/slab/kmalloc.h"
+#include "mm/slab/radix.h"
+#include "mm/slab/slab.h"
 
 #define LARGEST_BLOCK (PAGE_SIZE << MAX_ORDER)
 

@@ -5,13 +5,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "arch/clock.h"
 #include "arch/mmu.h"
-#include "lib/print.h"
+#include "base/clock.h"
+#include "base/print.h"
 #include "lib/symbols.h"
-#include "mm/inject.h"
-#include "mm/trace.h"
-#include "proc/task.h"
+#include "mm/probe/extra/inject.h"
+#include "mm/probe/extra/trace.h"
+#include "sched/task.h"
 
 static void stderr_put(struct sink *sink, char c)
 {

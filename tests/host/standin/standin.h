@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "dev/machine.h"
-#include "mm/page.h"
+#include "base/machine.h"
+#include "mm/frames/page.h"
 
 #define RAM_START (2 * GiB)
 
@@ -31,7 +31,7 @@ void standin_start_objects(void);
 /* After that: the kernel's page table, this many ASID bits, and vmalloc. */
 void standin_start_translation(unsigned bits);
 
-/* Receives the events of mm/trace.h until the next boot. */
+/* Receives the events of mm/probe/extra/trace.h until the next boot. */
 void standin_listen(void (*listener)(const char *event, uint64_t where, uint64_t amount));
 
 /* What clock_now gives. It stands still unless a test moves it. */

@@ -19,8 +19,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/print.h"
-#include "mm/pagetable.h"
+#include "base/print.h"
+#include "mm/mmu/pagetable.h"
 #include "standin.h"
 
 #define TLB_ENTRIES_MOST 4096

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "arch/mmu.h"
-#include "mm/pte.h"
+#include "mm/mmu/pte.h"
 
 #define OUTCOMES_MOST 32
 

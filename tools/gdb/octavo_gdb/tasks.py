@@ -35,7 +35,7 @@ def ps() -> None:
 
 
 def unwind_rules() -> list[Ref]:
-    """The table that the kernel's own backtraces follow. See lib/backtrace.c."""
+    """The table that the kernel's own backtraces follow. See base/backtrace.c."""
     count, table = (int(gdb.parse_and_eval(f"(unsigned long)&unwind_{name}"))
                     for name in ("count", "table"))
     rule = memory.struct("unwind_rule")

@@ -1,0 +1,63 @@
+/* Finding the machine's parts, starting their drivers, and switching it off. */
+#include "base/machine.h"
+
+#include "base/mmio.h"
+#include "base/plic.h"
+#include "base/print.h"
+#include "base/uart.h"
+#include "dev/disk.h"
+#include "dev/random.h"
+#include "dev/rtc.h"
+#include "devfs/console.h"
+#include "lib/string.h"
+
+#define TREE_SIZE_LIMIT (2 * MiB) /* the room that QEMU leaves for it */
+
+/* Where `virt` has always had these two. They let us complain of a tree that lacks them. */
+#define USUAL_UART  0x10000000
+#define USUAL_POWER 0x100000
+
+#define POWER_EXIT 0x3333 /* with the status in the upper half */
+
+struct machine machine;
+
+void machine_discover(paddr_t device_tree)
+{
+    const char *problem = machine_parse(&machine, phys_to_virt(device_tree), TREE_SIZE_LIMIT);
+
+    if (!machine.uart.base)
+        machine.uart.base = USUAL_UART;
+    if (!machine.power.base)
+        machine.power.base = USUAL_POWER;
+    uart_init(machine.uart.base);
+    if (problem)
+        panic("cannot use the device tree at %#lx: %s", device_tree, problem);
+
+    /* The command line stays where it is. The rest of the tree becomes free memory. */
+    if (machine.bootargs[0]) {
+        paddr_t start = virt_to_phys(machine.bootargs);
+
+        if (machine.reserved_count == MAX_RANGES)
+            panic("the device tree reserves more than %d ranges of memory", MAX_RANGES - 1);
+        machine.reserved[machine.reserved_count++] = (struct machine_range){
+            .start = ALIGN_DOWN(start, PAGE_SIZE),
+            .end = ALIGN_UP(start + strlen(machine.bootargs) + 1, PAGE_SIZE),
+        };
+    }
+}
+
+void devices_init(void)
+{
+    rtc_init();
+    random_init();
+    disks_init();
+    plic_attach(&machine.uart, console_interrupt, NULL);
+    uart_set_listening(true);
+}
+
+void power_off(int status)
+{
+    mmio_write32(machine.power.base, (uint32_t)status << 16 | POWER_EXIT);
+    for (;;)
+        __asm__ volatile("wfi");
+}

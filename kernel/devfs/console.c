@@ -1,0 +1,435 @@
+/*
+ * The console: a small terminal on the serial port. Typed bytes wait in a ring,
+ *
+ *     ... | for read() to take | the line being edited | ...
+ *         ^ taken              ^ ready                 ^ typed
+ *
+ * In canonical mode a line becomes ready when it ends, and a read takes at most one line. In raw
+ * mode every byte is ready at once. When the ring is full we stop listening to the port, and QEMU
+ * holds back the rest, so no amount of pasted text is lost.
+ */
+#include "devfs/console.h"
+
+#include "base/uart.h"
+#include "devfs/devfile.h"
+#include "devfs/termios.h"
+#include "fs/fdtable.h"
+#include "fs/poll.h"
+#include "lib/errno.h"
+#include "mm/fault/usercopy.h"
+#include "sched/sleeplock.h"
+#include "sched/task.h"
+
+#define RING_SIZE  4096
+#define CHUNK_SIZE 128 /* bytes that pass through the stack at a time */
+
+#define CONTROL(letter) ((letter) - '@')
+#define DELETE          0x7f
+
+static struct {
+    struct sleeplock writer; /* keeps the bytes of one write together */
+
+    struct spinlock lock; /* guards the rest */
+    struct termios mode;
+    struct winsize window;
+    uint64_t taken, ready, typed;
+    bool throttled;
+    struct waitq readers;
+    struct list pollers;
+} console = {
+    .writer = SLEEPLOCK_INIT(console.writer, RANK_STREAM),
+    .lock = SPINLOCK_INIT(RANK_CONSOLE),
+    .mode.input_flags = ICRNL,
+    .mode.output_flags = OPOST | ONLCR,
+    .mode.control_flags = B38400 | CS8 | CREAD,
+    .mode.local_flags = ISIG | ICANON | ECHO | ECHOE | ECHOCTL,
+    .mode.keys[VINTR] = CONTROL('C'),
+    .mode.keys[VQUIT] = CONTROL('\\'),
+    .mode.keys[VERASE] = DELETE,
+    .mode.keys[VKILL] = CONTROL('U'),
+    .mode.keys[VWERASE] = CONTROL('W'),
+    .mode.keys[VEOF] = CONTROL('D'),
+    .mode.keys[VMIN] = 1,
+    .window = {.rows = 24, .columns = 80},
+    .readers = WAITQ_INIT(console.readers),
+    .pollers = LIST_INIT(console.pollers),
+};
+
+static uint8_t ring[RING_SIZE];
+
+static bool mode_has(uint32_t local_flag)
+{
+    return console.mode.local_flags & local_flag;
+}
+
+static bool is_key(uint8_t c, enum termios_key key)
+{
+    return c != 0 && c == console.mode.keys[key];
+}
+
+/* Adds the carriage returns that a terminal needs. `to` has room for twice `count`. */
+static size_t output_translate(char *to, const char *from, size_t count)
+{
+    uint32_t flags = load_once(&console.mode.output_flags);
+    size_t length = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        if (from[i] == '\n' && (flags & OPOST) && (flags & ONLCR))
+            to[length++] = '\r';
+        to[length++] = from[i];
+    }
+    return length;
+}
+
+/* Typing. All of this runs with the lock held. */
+
+static bool echoes_with_caret(uint8_t c)
+{
+    return mode_has(ECHOCTL) && (c < ' ' || c == DELETE) && c != '\n' && c != '\t';
+}
+
+static void echo(uint8_t c)
+{
+    char shown[2] = {'^', (char)(c ^ '@')};
+
+    if (echoes_with_caret(c) && mode_has(ECHO))
+        uart_write(shown, sizeof(shown));
+    else if (mode_has(ECHO) || (c == '\n' && mode_has(ECHONL) && mode_has(ICANON)))
+        uart_write(shown, output_translate(shown, (const char *)&c, 1));
+}
+
+static void input_publish(void)
+{
+    console.ready = console.typed;
+    waitq_wake_all(&console.readers);
+    pollers_wake(&console.pollers);
+}
+
+/* Moves `taken` forward, and listens again if we had stopped for lack of room. */
+static void input_consume(uint64_t count)
+{
+    console.taken += count;
+    if (console.throttled && count > 0) {
+        console.throttled = false;
+        uart_set_listening(true);
+    }
+}
+
+static void input_discard(void)
+{
+    console.ready = console.typed;
+    input_consume(console.typed - console.taken);
+}
+
+/* The last byte of the line being edited, or -1 if that is empty. */
+static int line_last(void)
+{
+    return console.typed > console.ready ? ring[(console.typed - 1) % RING_SIZE] : -1;
+}
+
+/* Takes back one character, with all of its UTF-8 bytes. */
+static void line_erase(void)
+{
+    while (line_last() >= 0) {
+        uint8_t c = ring[--console.typed % RING_SIZE];
+
+        if ((c & 0xc0) == 0x80 && line_last() >= 0x80)
+            continue;
+        for (int width = echoes_with_caret(c) ? 2 : 1; width > 0 && mode_has(ECHO); width--)
+            uart_write("\b \b", 3);
+        return;
+    }
+}
+
+/* Acts on a key that edits the line. Gives false if `c` is not one. */
+static bool line_edit(uint8_t c)
+{
+    if (is_key(c, VERASE) || c == '\b') {
+        line_erase();
+    } else if (is_key(c, VKILL)) {
+        while (line_last() >= 0)
+            line_erase();
+    } else if (is_key(c, VWERASE)) {
+        while (line_last() == ' ')
+            line_erase();
+        while (line_last() >= 0 && line_last() != ' ')
+            line_erase();
+    } else {
+        return false;
+    }
+    return true;
+}
+
+static void input_add(uint8_t c)
+{
+    bool ends_file = mode_has(ICANON) && is_key(c, VEOF);
+
+    ring[console.typed++ % RING_SIZE] = c;
+    if (!ends_file)
+        echo(c);
+
+    /* A line that fills the whole ring could never end, so it is handed over in pieces. */
+    if (!mode_has(ICANON) || c == '\n' || ends_file || console.typed - console.ready == RING_SIZE)
+        input_publish();
+}
+
+static void input_receive(uint8_t c)
+{
+    uint32_t flags = console.mode.input_flags;
+
+    if (c == '\r' && (flags & IGNCR))
+        return;
+    if (c == '\r' && (flags & ICRNL))
+        c = '\n';
+    else if (c == '\n' && (flags & INLCR))
+        c = '\r';
+
+    if (c == CONTROL('P')) {
+        task_print_all(); /* in every mode: it is most needed when a program has hung */
+    } else if (mode_has(ISIG) && (is_key(c, VINTR) || is_key(c, VQUIT))) {
+        if (!mode_has(NOFLSH))
+            input_discard();
+        echo(c);
+        signal_broadcast(is_key(c, VINTR) ? SIGINT : SIGQUIT);
+    } else if (!mode_has(ICANON) || !line_edit(c)) {
+        input_add(c);
+    }
+}
+
+void console_interrupt(void *unused)
+{
+    for (int c = 0; c >= 0;) {
+        spin_lock(&console.lock);
+        console.throttled = console.typed - console.taken == RING_SIZE;
+        c = console.throttled ? -1 : uart_get();
+        if (console.throttled)
+            uart_set_listening(false);
+        if (c >= 0)
+            input_receive(c);
+        spin_unlock(&console.lock);
+    }
+}
+
+/* The file operations. */
+
+/* Waits, as termios(3) describes, until a read of `count` bytes should take what there is. */
+static int input_wait(size_t count, bool may_sleep)
+{
+    uint64_t start = clock_now();
+
+    for (;;) {
+        size_t have = console.ready - console.taken;
+        size_t least = mode_has(ICANON) ? 1 : MIN(console.mode.keys[VMIN], count);
+        uint64_t patience = mode_has(ICANON) ? 0 : NS_PER_SEC / 10 * console.mode.keys[VTIME];
+        uint64_t deadline = FOREVER;
+
+        if (have >= MAX(least, 1) || (least == 0 && patience == 0))
+            return 0;
+        if (!may_sleep)
+            return have ? 0 : -EAGAIN;
+        if (least == 0)
+            deadline = start + patience;
+        else if (patience > 0 && have > 0)
+            deadline = clock_now() + patience; /* between one byte and the next */
+
+        int error = waitq_wait(&console.readers, &console.lock, "console input", WAIT_INTERRUPTIBLE,
+                               deadline);
+
+        if (error)
+            return error == -ETIMEDOUT ? 0 : error;
+    }
+}
+
+/* Takes up to `room` bytes. Sets *more unless they end the line or are the last that are ready. */
+static size_t input_take(char *to, size_t room, bool *more)
+{
+    size_t length = 0;
+
+    *more = false;
+    while (console.taken < console.ready) {
+        uint8_t c = ring[console.taken % RING_SIZE];
+
+        /* This comes first, or a read that just fits would leave the next an empty line. */
+        if (mode_has(ICANON) && is_key(c, VEOF)) {
+            input_consume(1);
+            break;
+        }
+        if (length == room) {
+            *more = true;
+            break;
+        }
+        input_consume(1);
+        to[length++] = (char)c;
+        if (mode_has(ICANON) && c == '\n')
+            break;
+    }
+    return length;
+}
+
+static ssize_t console_read(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset)
+{
+    char chunk[CHUNK_SIZE];
+    size_t done = 0;
+
+    for (bool more = true; more && done < count;) {
+        spin_lock(&console.lock);
+
+        int error = done ? 0 : input_wait(count, !(file->flags & O_NONBLOCK));
+        size_t length = error ? 0 : input_take(chunk, MIN(count - done, sizeof(chunk)), &more);
+
+        spin_unlock(&console.lock);
+        if (!error)
+            error = copy_to_user(buffer + done, chunk, length);
+        if (error)
+            return done ? (ssize_t)done : error;
+        done += length;
+    }
+    return (ssize_t)done;
+}
+
+/* The port stalls when nobody reads QEMU's output. Other tasks should not stall with it. */
+static void output_send(const char *bytes, size_t count)
+{
+    size_t sent = uart_offer(bytes, count);
+
+    while (sent < count && !task_is_killed()) {
+        sched_sleep(NS_PER_MS, "console output");
+        sent += uart_offer(bytes + sent, count - sent);
+    }
+}
+
+static ssize_t console_write(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset)
+{
+    char chunk[CHUNK_SIZE], translated[2 * CHUNK_SIZE];
+    size_t done = 0;
+    int error = sleeplock_acquire_killable(&console.writer);
+
+    if (error)
+        return error;
+    while (done < count && !task_is_killed()) {
+        size_t part = MIN(count - done, sizeof(chunk));
+
+        error = copy_from_user(chunk, buffer + done, part);
+        if (error)
+            break;
+        output_send(translated, output_translate(translated, chunk, part));
+        done += part;
+        if (done < count)
+            sched_pause_point(); /* lets Ctrl-C in */
+    }
+    sleeplock_release(&console.writer);
+    return done ? (ssize_t)done : error;
+}
+
+static unsigned console_poll(struct file *file, struct poller *poller)
+{
+    spin_lock(&console.lock);
+    poller_watch(poller, &console.pollers, &console.lock);
+
+    unsigned events = POLL_WRITABLE | (console.ready > console.taken ? POLL_READABLE : 0);
+
+    spin_unlock(&console.lock);
+    return events;
+}
+
+static int console_set_mode(vaddr_t from, bool discard)
+{
+    struct termios mode;
+
+    if (copy_from_user(&mode, from, sizeof(mode)) < 0)
+        return -EFAULT;
+    spin_lock(&console.lock);
+    console.mode = mode;
+    if (discard)
+        input_discard();
+    if (!mode_has(ICANON))
+        input_publish();
+    spin_unlock(&console.lock);
+    return 0;
+}
+
+/* A serial line cannot tell the size of the window; a program that knows it can. */
+static int console_set_window(vaddr_t from)
+{
+    struct winsize window;
+
+    if (copy_from_user(&window, from, sizeof(window)) < 0)
+        return -EFAULT;
+    spin_lock(&console.lock);
+    if (window.rows != console.window.rows || window.columns != console.window.columns)
+        signal_broadcast(SIGWINCH);
+    console.window = window;
+    spin_unlock(&console.lock);
+    return 0;
+}
+
+/* Output is never queued, so only input can be flushed. */
+static int console_flush(vaddr_t which)
+{
+    if (which > TCIOFLUSH)
+        return -EINVAL;
+    spin_lock(&console.lock);
+    if (which != TCOFLUSH)
+        input_discard();
+    spin_unlock(&console.lock);
+    return 0;
+}
+
+static long console_ioctl(struct file *file, unsigned request, vaddr_t argument)
+{
+    spin_lock(&console.lock);
+
+    struct termios mode = console.mode;
+    struct winsize window = console.window;
+    int waiting = (int)(console.ready - console.taken);
+
+    spin_unlock(&console.lock);
+
+    switch (request) {
+    case TCGETS:
+        return copy_to_user(argument, &mode, sizeof(mode));
+    case TCSETS:
+    case TCSETSW:
+    case TCSETSF:
+        return console_set_mode(argument, request == TCSETSF);
+    case TCFLSH:
+        return console_flush(argument);
+    case TIOCGWINSZ:
+        return copy_to_user(argument, &window, sizeof(window));
+    case TIOCSWINSZ:
+        return console_set_window(argument);
+    case FIONREAD:
+        return copy_to_user(argument, &waiting, sizeof(waiting));
+    default:
+        return -ENOTTY;
+    }
+}
+
+static void console_stat(struct file *file, struct stat *stat)
+{
+    stat->st_mode = S_IFCHR | 0666;
+    stat->st_nlink = 1;
+    stat->st_rdev = DEVICE_CONSOLE;
+    stat->st_blksize = 1024;
+}
+
+const struct file_ops console_ops = {
+    .read = console_read,
+    .write = console_write,
+    .poll = console_poll,
+    .ioctl = console_ioctl,
+    .stat = console_stat,
+};
+
+int console_open_standard(void)
+{
+    struct file *file = file_alloc(&console_ops, O_RDWR, NULL);
+    int result = 0;
+
+    if (!file)
+        return -ENOMEM;
+    for (int fd = 0; fd <= 2 && result >= 0; fd++)
+        result = fd_replace(fd, file, false);
+    file_put(file);
+    return MIN(result, 0);
+}

@@ -1,0 +1,59 @@
+/*
+ * Replacement policies. Reclaim shows the policy the oldest pages of the inactive list, and, if
+ * that list is short or evicted pages are coming back, those of the active one. A page that the
+ * policy keeps becomes the newest of the list that its PAGE_ACTIVE flag then names.
+ *
+ * To try a policy of your own, write one such function, add it to the two tables, and boot with
+ * BOOTARGS=policy=NAME. `policybench` counts the major faults that it causes.
+ */
+#include "mm/pages/extra/policy.h"
+
+#include "base/bootargs.h"
+#include "mm/probe/counters.h"
+
+/* First in, first out: age alone decides. */
+static bool fifo_evicts(struct page *page, bool referenced)
+{
+    return true;
+}
+
+/* The clock: a page that was used gets another turn round the list. */
+static bool clock_evicts(struct page *page, bool referenced)
+{
+    return !referenced;
+}
+
+/*
+ * Two lists. Every page is used once, just after it arrives, so that proves nothing. A page that
+ * is used again, by a second read() or on its second turn, becomes active, and pages that are only
+ * streamed through never compete with it.
+ */
+static bool twolist_evicts(struct page *page, bool referenced)
+{
+    if (page_test(page, PAGE_ACTIVE)) {
+        if (!referenced) {
+            page_clear(page, PAGE_ACTIVE);
+            COUNT(pgdeactivate);
+        }
+        return false;
+    }
+    if (referenced && (page_set(page, PAGE_SEEN) & PAGE_SEEN)) {
+        page_set(page, PAGE_ACTIVE);
+        COUNT(pgactivate);
+    }
+    return !referenced;
+}
+
+static const char *const names[] = {"twolist", "clock", "fifo"};
+static bool (*const policies[])(struct page *, bool) = {twolist_evicts, clock_evicts, fifo_evicts};
+static int chosen;
+
+void policy_init(void)
+{
+    chosen = bootarg_choice("policy", names, ARRAY_LEN(names), 0);
+}
+
+bool policy_evicts(struct page *page, bool referenced)
+{
+    return policies[chosen](page, referenced);
+}

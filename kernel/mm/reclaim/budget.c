@@ -1,0 +1,71 @@
+/*
+ * The budget for requests that can be refused: an eager sbrk, mlock, fork. If they took the last
+ * page, the next fault of any process would have to kill somebody. So they stop earlier:
+ *
+ *     RAM and swap:  | anonymous pages | the kernel's own | kept back |  may be promised  |
+ *
+ * The page cache does not appear, since it can be dropped. The kernel's share counts as at least a
+ * fixed allowance, so its small ups and downs do not show, and a program that asks for pages until
+ * it is refused gets the same number each time.
+ */
+#include "mm/reclaim/budget.h"
+
+#include "mm/pages/extra/swap.h"
+#include "mm/probe/counters.h"
+#include "mm/reclaim/reclaim.h"
+
+#define ALLOWANCE_LEAST 256UL
+#define WORKING_ROOM    128 /* for others to fault in code, and use pipes, while memory is full */
+#define TASK_PAGES      32  /* its stack, its tables, and the first pages that it copies */
+
+static size_t kernel_allowance(void)
+{
+    return MAX(zones_managed_pages() / 64, ALLOWANCE_LEAST);
+}
+
+static size_t kept_back(void)
+{
+    return zones_watermark(WATERMARK_HIGH) + RECLAIM_FILE_FLOOR + WORKING_ROOM;
+}
+
+static size_t anonymous_pages(void)
+{
+    return COUNTER_READ(nr_anon_pages) + COUNTER_READ(nr_shmem);
+}
+
+static size_t kernel_pages(void)
+{
+    size_t others = zones_free_pages() + COUNTER_READ(nr_file_pages) + anonymous_pages();
+
+    return zones_managed_pages() - MIN(others, zones_managed_pages());
+}
+
+static bool budget_fits(size_t pages)
+{
+    struct swap_usage swap = swap_get_usage();
+    size_t kernel = kernel_pages();
+    size_t spent = anonymous_pages() + swap.used - swap.cached + MAX(kernel, kernel_allowance());
+
+    /* The kernel's pages cannot go to swap, so they have to fit in RAM by themselves too. */
+    return spent + kept_back() + pages <= zones_managed_pages() + swap.total &&
+           kernel + kept_back() <= zones_managed_pages();
+}
+
+/* May sleep. */
+bool budget_allows(size_t pages)
+{
+    /* The usual case, decided without adding up every hart's counters. */
+    if (load_once(&zones[0].free_pages) > pages + kept_back() + kernel_allowance())
+        return true;
+    if (budget_fits(pages))
+        return true;
+    if (kernel_pages() <= kernel_allowance())
+        return false;
+    reclaim_drop_caches(true, true); /* cached pages keep inodes in memory */
+    return budget_fits(pages);
+}
+
+bool budget_allows_task(void)
+{
+    return budget_allows(TASK_PAGES);
+}

@@ -1,0 +1,92 @@
+/* The files in /proc that can be written. */
+#include "lib/errno.h"
+#include "lib/string.h"
+#include "mm/fault/extra/huge.h"
+#include "mm/probe/extra/inject.h"
+#include "mm/probe/extra/trace.h"
+#include "mm/reclaim/compact.h"
+#include "mm/reclaim/reclaim.h"
+#include "procfs/contents.h"
+
+#define DROP_PAGES   1
+#define DROP_OBJECTS 2
+
+/* The number that makes up a whole line, or -EINVAL if it is not one within these bounds. */
+static int number_between(const char *line, unsigned least, unsigned most)
+{
+    uint64_t number;
+    const char *end = string_to_number(line, &number);
+
+    return end && !*end && number >= least && number <= most ? (int)number : -EINVAL;
+}
+
+/* Printing uses events up, so a piece could not be printed again. These always fit. */
+int mmtrace_show(struct piece *piece)
+{
+    piece->more = trace_print(piece->out, &piece->cursor);
+    return 0;
+}
+
+int mmtrace_store(const char *line)
+{
+    int on = number_between(line, 0, 1);
+
+    if (on == 0)
+        trace_stop();
+    return on == 1 ? trace_start() : on;
+}
+
+int hugepages_show(struct piece *piece)
+{
+    enum huge_mode chosen = load_once(&huge_mode);
+
+    for (enum huge_mode mode = 0; mode < HUGE_MODE_COUNT; mode++)
+        sink_printf(piece->out, mode == chosen ? "[%s]%c" : "%s%c", huge_mode_names[mode],
+                    mode + 1 < HUGE_MODE_COUNT ? ' ' : '\n');
+    return 0;
+}
+
+int hugepages_store(const char *line)
+{
+    for (enum huge_mode mode = 0; mode < HUGE_MODE_COUNT; mode++) {
+        if (strcmp(line, huge_mode_names[mode]) == 0) {
+            store_once(&huge_mode, mode);
+            return 0;
+        }
+    }
+    return -EINVAL;
+}
+
+int fail_nth_show(struct piece *piece)
+{
+    sink_printf(piece->out, "%u\n", inject_remaining());
+    return 0;
+}
+
+int fail_nth_store(const char *line)
+{
+    int nth = number_between(line, 0, INT32_MAX);
+
+    if (nth < 0)
+        return nth;
+    inject_arm(nth);
+    return 0;
+}
+
+int drop_caches_store(const char *line)
+{
+    int what = number_between(line, 1, DROP_PAGES | DROP_OBJECTS);
+
+    if (what < 0)
+        return what;
+    reclaim_drop_caches(what & DROP_PAGES, what & DROP_OBJECTS);
+    return 0;
+}
+
+int compact_store(const char *line)
+{
+    if (number_between(line, 1, 1) < 0)
+        return -EINVAL;
+    compact_all();
+    return 0;
+}
