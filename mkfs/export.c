@@ -10,16 +10,31 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "fs/volume/platform.h"
 #include "image.h"
 #include "support.h"
 
+#define PARTIAL_SUFFIX ".partial"
+
 typedef void visitor(struct disk_inode *inode, const char *path);
 
-static void load_child(const struct disk_inode *directory, long number, struct disk_inode *child)
+static unsigned long losses;
+
+static void loss_note(const char *path, const char *what)
 {
-    image_must(itable_load(image_must(number), child));
-    image_must(directory_may_hold(directory, child) ? 0 : -EIO);
+    note("%s: %s", path, what);
+    losses++;
+}
+
+static void losses_sum_up(void)
+{
+    if (losses > 0)
+        fail("the image is damaged: all was read but the %lu named above", losses);
+}
+
+/* Loads the inode that a directory's entry names. False if it cannot be read, or makes no sense. */
+static bool load_child(const struct disk_inode *directory, long number, struct disk_inode *child)
+{
+    return number > 0 && itable_load(number, child) == 0 && directory_may_hold(directory, child);
 }
 
 static struct disk_inode look_up(const char *path)
@@ -28,6 +43,7 @@ static struct disk_inode look_up(const char *path)
     struct disk_inode inode;
 
     image_must(itable_load(ROOT_INODE, &inode));
+    image_must(inode_is_directory(&inode) ? 0 : -EIO);
     for (const char *name = strtok(names, "/"); name; name = strtok(NULL, "/")) {
         struct disk_inode directory = inode;
 
@@ -38,7 +54,8 @@ static struct disk_inode look_up(const char *path)
         long number = possible ? directory_find(&directory, name) : -ENOENT;
         if (number == -ENOENT)
             fail("%s: no such file in the image", path);
-        load_child(&directory, number, &inode);
+        if (!load_child(&directory, number, &inode))
+            fail("%s: lost, since the image is damaged", path);
     }
     free(names);
     return inode;
@@ -50,6 +67,7 @@ static void walk(struct disk_inode *inode, const char *path, visitor *visit)
     static uint32_t directories_seen;
     char name[MAX_NAME + 1];
     uint64_t position = 0;
+    bool names_lost = false;
     long number;
 
     visit(inode, path);
@@ -61,12 +79,20 @@ static void walk(struct disk_inode *inode, const char *path, visitor *visit)
     while ((number = directory_next(inode, &position, name)) != 0) {
         struct disk_inode child;
 
-        load_child(inode, number, &child);
+        if (number < 0) {
+            names_lost = true;
+            continue;
+        }
 
         char *child_path = path_join(path, name);
-        walk(&child, child_path, visit);
+        if (load_child(inode, number, &child))
+            walk(&child, child_path, visit);
+        else
+            loss_note(child_path, "lost");
         free(child_path);
     }
+    if (names_lost)
+        loss_note(path, "some of the names in this directory are lost");
 }
 
 static void print_line(struct disk_inode *inode, const char *path)
@@ -82,6 +108,7 @@ void export_list(const char *path)
     struct disk_inode inode = look_up(path);
 
     walk(&inode, path, print_line);
+    losses_sum_up();
 }
 
 static bool is_host_directory(const char *path)
@@ -91,21 +118,64 @@ static bool is_host_directory(const char *path)
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
-static void copy_file(struct disk_inode *inode, const char *path)
+/* How many of a file's bytes lie in its block `index`. */
+static size_t bytes_in_block(const struct disk_inode *inode, uint64_t index)
+{
+    uint64_t left = inode->size - index * BLOCK_SIZE;
+
+    return left < BLOCK_SIZE ? left : BLOCK_SIZE;
+}
+
+static uint64_t count_lost_blocks(struct disk_inode *inode)
+{
+    uint64_t lost = 0;
+
+    for (uint64_t index = 0; index < blocks_for(inode->size); index++) {
+        long block = blockmap_get(inode, index);
+
+        if (block < 0 || (block > 0 && !image_contents(block, bytes_in_block(inode, index))))
+            lost++;
+    }
+    return lost;
+}
+
+/* Makes a new file on the host. Blocks that are lost become holes in it, as the holes do. */
+static void write_file(struct disk_inode *inode, const char *path)
 {
     int fd = open(path, O_WRONLY | O_CREAT | O_EXCL, (inode->mode & 0777) | S_IRUSR | S_IWUSR);
 
     if (fd < 0)
         fail_on(path);
     for (uint64_t index = 0; index < blocks_for(inode->size); index++) {
-        long block = image_must(blockmap_get(inode, index));
+        long block = blockmap_get(inode, index);
+        size_t size = bytes_in_block(inode, index);
+        const void *data = block > 0 ? image_contents(block, size) : NULL;
 
         errno = ENOSPC; /* what a short write means */
-        if (block && pwrite(fd, platform_read(block), BLOCK_SIZE, index * BLOCK_SIZE) != BLOCK_SIZE)
+        if (data && pwrite(fd, data, size, index * BLOCK_SIZE) != (ssize_t)size)
             fail_on(path);
     }
     if (ftruncate(fd, inode->size) < 0 || close(fd) < 0)
         fail_on(path);
+}
+
+static void copy_file(struct disk_inode *inode, const char *path)
+{
+    uint64_t lost = count_lost_blocks(inode);
+
+    if (lost == 0) {
+        write_file(inode, path);
+    } else if (lost == blocks_for(inode->size)) {
+        loss_note(path, "lost");
+    } else {
+        size_t room = strlen(path) + sizeof(PARTIAL_SUFFIX);
+        char *partial = allocate(room, 1);
+
+        snprintf(partial, room, "%s" PARTIAL_SUFFIX, path);
+        write_file(inode, partial);
+        loss_note(partial, "it has zeros for the parts that are lost");
+        free(partial);
+    }
 }
 
 /* Device nodes are left out: they would mean nothing on the host. */
@@ -127,4 +197,5 @@ void export_copy(const char *path, const char *target)
         fail("%s: a device node cannot be extracted", path);
     walk(&inode, inode_is_file(&inode) && is_host_directory(target) ? inside : target, copy_out);
     free(inside);
+    losses_sum_up();
 }

@@ -22,15 +22,23 @@ static struct {
     int fd;
     bool to_change;
     bool is_draft; /* just made, and not yet complete */
+    bool is_quiet; /* the caller reports damage itself, by the names of files */
     uint8_t *bytes;
-    uint64_t blocks;
+    uint64_t length;
 } image;
 
 static uint64_t log_memory[LOG_MEMORY / sizeof(uint64_t)];
 
+const void *image_contents(uint32_t block, size_t size)
+{
+    size_t start = (size_t)block * BLOCK_SIZE;
+
+    return start + size <= image.length ? image.bytes + start : NULL;
+}
+
 const void *platform_read(uint32_t block)
 {
-    return block < image.blocks ? image.bytes + (size_t)block * BLOCK_SIZE : NULL;
+    return image_contents(block, BLOCK_SIZE);
 }
 
 /* A store through the mapping could not report that the host's disk is full; pwrite can. */
@@ -39,7 +47,8 @@ int platform_write(uint32_t block, const void *data, unsigned count)
     size_t start = (size_t)block * BLOCK_SIZE, size = (size_t)count * BLOCK_SIZE;
 
     if (!image.to_change) {
-        memcpy(image.bytes + start, data, size);
+        if (image_contents(block, size)) /* or else it lies in a part that was cut off */
+            memcpy(image.bytes + start, data, size);
         return 0;
     }
     for (size_t done = 0; done < size;) {
@@ -66,7 +75,8 @@ int64_t platform_time(void)
 
 void platform_report(const char *problem, uint64_t number)
 {
-    note("%s: %s %" PRIu64, image.path, problem, number);
+    if (!image.is_quiet)
+        note("%s: %s %" PRIu64, image.path, problem, number);
 }
 
 long image_must(long result)
@@ -76,16 +86,16 @@ long image_must(long result)
     return result;
 }
 
-static void map_blocks(uint64_t blocks)
+static void map_file(uint64_t length)
 {
     int protection = image.to_change ? PROT_READ : PROT_READ | PROT_WRITE;
     int flags = image.to_change ? MAP_SHARED : MAP_PRIVATE | MAP_NORESERVE;
 
-    if (image.blocks > 0)
-        munmap(image.bytes, image.blocks * BLOCK_SIZE);
-    image.blocks = blocks;
-    if (blocks > 0)
-        image.bytes = mmap(NULL, blocks * BLOCK_SIZE, protection, flags, image.fd, 0);
+    if (image.length > 0)
+        munmap(image.bytes, image.length);
+    image.length = length;
+    if (length > 0)
+        image.bytes = mmap(NULL, length, protection, flags, image.fd, 0);
     if (image.bytes == MAP_FAILED)
         fail_on(image.path);
 }
@@ -94,7 +104,7 @@ static void set_length(uint64_t blocks)
 {
     if (ftruncate(image.fd, blocks * BLOCK_SIZE) < 0)
         fail_on(image.path);
-    map_blocks(blocks);
+    map_file(blocks * BLOCK_SIZE);
 }
 
 /* Opens the file, and returns its length. */
@@ -119,9 +129,26 @@ static off_t open_file(const char *path, int flags)
 
 void image_open(const char *path, bool to_change)
 {
-    map_blocks(open_file(path, to_change ? O_RDWR : O_RDONLY) / BLOCK_SIZE);
-    if (volume_open(image.blocks, log_memory) < 0)
+    map_file(open_file(path, to_change ? O_RDWR : O_RDONLY));
+    if (volume_open(image.length / BLOCK_SIZE, log_memory) == 0)
+        return;
+    if (superblock.magic == FORMAT_MAGIC)
+        fail("%s: cannot open the image. `mkfs extract` may still save its files", path);
+    fail("%s: cannot open the image", path);
+}
+
+void image_open_to_rescue(const char *path)
+{
+    map_file(open_file(path, O_RDONLY));
+
+    /* Claim that the disk is long enough. A block that is missing then just fails to be read. */
+    uint64_t blocks = image.length / BLOCK_SIZE;
+    if (log_recover(blocks > GROUPS_START ? MAX_BLOCKS : blocks, log_memory) < 0)
         fail("%s: cannot open the image", path);
+    if (blocks < superblock.block_count)
+        note("%s: cut short, to %" PRIu64 " of its %" PRIu32 " blocks", path, blocks,
+             superblock.block_count);
+    image.is_quiet = true;
 }
 
 static void remove_draft(void)
@@ -162,7 +189,7 @@ void image_create(const char *path, uint32_t inodes_per_group)
     set_length(super.block_count);
     write_start_of_block(SUPERBLOCK, &super, sizeof(super));
     write_start_of_block(inode_block(&super, ROOT_INODE), &root, sizeof(root));
-    image_must(volume_open(image.blocks, log_memory));
+    image_must(volume_open(super.block_count, log_memory));
 }
 
 /* Adds one data block, and with it a new group if the last is full. */

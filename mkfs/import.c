@@ -189,12 +189,24 @@ static bool keep(const struct source *source, struct disk_inode *old)
     return true;
 }
 
+/* The kernel shows its own files in /proc, and would hide whatever the disk had there. */
+static bool is_proc(const struct disk_inode *directory, const struct source *source)
+{
+    return directory->number == ROOT_INODE && strcmp(source->name, "proc") == 0;
+}
+
 static void import_children(struct disk_inode *directory, const struct source *parent)
 {
     for (size_t i = 0; i < parent->child_count; i++) {
         const struct source *source = &parent->children[i];
         struct disk_inode old, inode;
 
+        if (is_proc(directory, source)) {
+            if (source->child_count > 0 || !S_ISDIR(source->status.st_mode))
+                note("%s is left out, since /proc is the kernel's own; give it another name",
+                     source->path);
+            continue;
+        }
         if (!find(directory, source->name, &old)) {
             add_copy(directory, source, &inode, NULL);
         } else if (keep(source, &old)) {
@@ -216,7 +228,7 @@ void import_tree(const struct source *root)
     image_must(itable_load(ROOT_INODE, &directory));
     import_children(&directory, root);
 
-    /* The kernel shows its own files here. The entry is what makes `ls /` list them. */
+    /* This entry is what makes `ls /` list the kernel's own folder. */
     if (!find(&directory, "proc", &proc)) {
         prepare(&proc, MODE_DIRECTORY | 0555);
         add_name(&directory, "proc", &proc, NULL);

@@ -125,10 +125,10 @@ int main(int argc, char **argv)
     } else if (strcmp(command, "update") == 0 && count > 0) {
         update(image, rest, count);
     } else if (strcmp(command, "ls") == 0 && count <= 1) {
-        image_open(image, false);
+        image_open_to_rescue(image);
         export_list(count ? rest[0] : "/");
     } else if (strcmp(command, "extract") == 0 && count == 2) {
-        image_open(image, false);
+        image_open_to_rescue(image);
         export_copy(rest[0], rest[1]);
     } else if (strcmp(command, "check") == 0 && count == 0) {
         image_open(image, false);

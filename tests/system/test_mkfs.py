@@ -246,3 +246,40 @@ def test_damaged_images_never_crash_the_volume_code(tmp_path, runs):
                           env={"SOUND_IMAGE": str(version_1_image(tmp_path / "image"))},
                           timeout=7200)
     assert f"Done {runs} runs" in result.errors
+
+
+@pytest.mark.parametrize("files", [{"proc/notes": b"mine"}, {"proc": b"a program"}])
+def test_what_proc_would_hide_is_left_out_with_a_word(tmp_path, image, files):
+    tree = make_tree(tmp_path / "new", {**files, "folder/proc": b"kept"})
+    assert f"{tree}/proc is left out" in mkfs("update", image, tree).errors
+    assert re.fullmatch(r"d .* /proc\n", mkfs("ls", image, "/proc").output)
+    assert contents(image)["folder/proc"] == b"kept"
+
+
+def test_an_image_that_lost_only_free_space_gives_all_its_files(tmp_path, image):
+    whole = contents(image)
+    os.truncate(image, image.stat().st_size - 5 * BLOCK - 1)
+    assert "cut short" in mkfs("extract", image, "/", tmp_path / "saved").errors
+    assert read_tree(tmp_path / "saved") == {**whole, "proc": None}
+    assert "`mkfs extract` may still save" in mkfs("check", image, status=1).errors
+
+
+def test_extract_saves_what_lies_before_a_cut_and_names_the_rest(tmp_path):
+    noise = random.Random(2).randbytes
+    files = {"a": noise(100), "b": noise(40 * BLOCK), "c": noise(100), "d/e": noise(100)}
+    image = tmp_path / "image"
+    mkfs("create", image, "--free", "0", make_tree(tmp_path / "tree", files))
+    os.truncate(image, image.read_bytes().index(files["b"][30 * BLOCK:31 * BLOCK]) + 10)
+
+    errors = mkfs("extract", image, "/", tmp_path / "saved", status=1).errors
+    assert read_tree(tmp_path / "saved") == {
+        "a": files["a"], "b.partial": files["b"][:30 * BLOCK] + bytes(10 * BLOCK),
+        "d": None, "proc": None}
+    assert re.findall(r"saved/(\S+): ", errors) == ["b.partial", "c", "d"]
+
+
+def test_extract_goes_on_past_a_damaged_inode(tmp_path, image):
+    DAMAGE["damaged inode 2"](image)
+    assert "saved/a: lost" in mkfs("extract", image, "/", tmp_path / "saved", status=1).errors
+    assert read_tree(tmp_path / "saved") == {"b": b"first b", "folder": None, "folder/c": b"c",
+                                             "proc": None}
