@@ -99,6 +99,13 @@ def test_a_dollar_within_a_line_is_not_taken_for_the_prompt(shell):
     assert shell.run("echo -n 'costs 5$ '; sleep 0.3; echo each") == "costs 5$ each\n"
 
 
+def test_help_describes_the_builtins_and_leads_on(shell):
+    text = shell.run("help")
+    assert "cat /README" in text and max(map(len, text.splitlines())) < 80
+    assert shell.run("help cd").split()[:2] == ["cd", "[DIRECTORY]"]
+    assert shell.run("help ls; echo $?").endswith("introduces the programs\n1\n")
+
+
 def test_ls_has_the_columns_of_xv6(shell):
     assert re.fullmatch(r"fruit {10}2 \d+ 28\n", shell.run("ls fruit"))
     assert [line[:14].strip() for line in shell.run("ls odd").splitlines()] == [

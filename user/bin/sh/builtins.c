@@ -70,6 +70,29 @@ static int builtin_export(char **argv)
     return status;
 }
 
+static int builtin_help(char **argv)
+{
+    bool found = false;
+
+    if (argv[1] && argv[2])
+        return misuse("help [COMMAND]");
+    for (const struct builtin *builtin = builtins; builtin->name; builtin++) {
+        if (!argv[1] || strcmp(argv[1], builtin->name) == 0) {
+            printf("%-8s%-18s%s\n", builtin->name, builtin->arguments, builtin->purpose);
+            found = true;
+        }
+    }
+    if (!found) {
+        warnx("help: %s is not built in; `cat /README` introduces the programs", argv[1]);
+        return 1;
+    }
+    if (!argv[1])
+        printf("\nOther commands are programs. `ls /` lists them; `cat /README` suggests some.\n"
+               "Join commands with | ; && || or &, and redirect them with < > or >>.\n"
+               "Tab completes, Ctrl-C interrupts, Ctrl-P lists the tasks, and `poweroff` quits.\n");
+    return 0;
+}
+
 static int builtin_history(char **argv)
 {
     history_print();
@@ -103,7 +126,14 @@ static int builtin_wait(char **argv)
 }
 
 const struct builtin builtins[] = {
-    {":", builtin_nothing},   {"cd", builtin_cd},         {"exec", builtin_exec},
-    {"exit", builtin_exit},   {"export", builtin_export}, {"history", builtin_history},
-    {"unset", builtin_unset}, {"wait", builtin_wait},     {NULL, NULL},
+    {":", builtin_nothing, "", "Do nothing"},
+    {"cd", builtin_cd, "[DIRECTORY]", "Change directory, by default to /"},
+    {"exec", builtin_exec, "[COMMAND...]", "Replace the shell with a program"},
+    {"exit", builtin_exit, "[STATUS]", "End the shell"},
+    {"export", builtin_export, "[NAME=VALUE...]", "Set variables, or list them"},
+    {"help", builtin_help, "[COMMAND]", "Describe the commands that are built in"},
+    {"history", builtin_history, "", "List the lines that were typed"},
+    {"unset", builtin_unset, "NAME...", "Remove variables"},
+    {"wait", builtin_wait, "[PID...]", "Wait for commands in the background"},
+    {NULL},
 };

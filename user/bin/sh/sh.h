@@ -104,6 +104,7 @@ int background_wait(int pid);
 struct builtin {
     const char *name;
     int (*run)(char **argv);
+    const char *arguments, *purpose; /* for `help` */
 };
 
 extern const struct builtin builtins[]; /* ends with a NULL name */
