@@ -84,6 +84,23 @@ def test_a_program_for_xv6_runs(shell):
     assert shell.run("(echo ab; echo -n cdefg) | classic copy; echo $?") == "[ab\n][cdef][g]3\n"
 
 
+def test_a_program_may_include_the_freestanding_headers(shell):
+    assert shell.run("headers") == "-32768 ffffffffffffffff 10000000000 2147483647 4\n"
+
+
+def test_the_preinit_array_of_a_static_program_runs_first(run, tmp_path):
+    (tmp_path / "early.c").write_text("""
+        #include "user/user.h"
+        static void first(int argc, char **argv) { printf("first %s\\n", argv[1]); }
+        static __attribute__((constructor)) void second(void) { printf("second\\n"); }
+        static void *entry __attribute__((used, section(".preinit_array"))) = first;
+        int main(void) { return 0; }""")
+    (tmp_path / "early.mk").write_text(
+        f"$(call user_static_program,{tmp_path}/files/early,{tmp_path}/early.c)")
+    make("-f", "Makefile", "-f", tmp_path / "early.mk", tmp_path / "files/early")
+    assert run("early word", files=tmp_path / "files").lines == ["first word", "second"]
+
+
 def test_each_header_stands_alone_and_is_guarded(tmp_path):
     compiler = make("print-XCC").output.strip()
     sources = []

@@ -50,10 +50,11 @@ struct module {
     const uint32 *hash;
     const struct elf_relocation *data_relocations, *call_relocations;
     size_t data_relocation_count, call_relocation_count;
-    uintptr_t *call_table; /* the part of the GOT that the PLT jumps through */
+    uintptr_t *call_table;             /* the part of the GOT that the PLT jumps through */
+    constructor_t *early_constructors; /* .preinit_array, which counts only in the program */
     constructor_t *constructors;
     destructor_t *destructors;
-    size_t constructor_count, destructor_count;
+    size_t early_constructor_count, constructor_count, destructor_count;
     bool bind_now;
 
     module_set needs; /* by DT_NEEDED */

@@ -74,16 +74,72 @@ static bool segment_map(const struct elf_segment *segment, uintptr_t bias, int f
     return pages_map(PGROUNDUP(file_end), PGROUNDUP(end), protection, -1, 0);
 }
 
+/* What the bias must be a multiple of. As on Linux, a wish that is no power of two is ignored. */
+static size_t segments_alignment(const struct elf_segment **loads, int count)
+{
+    size_t largest = PGSIZE;
+
+    for (int i = 0; i < count; i++) {
+        uint64 alignment = loads[i]->alignment;
+
+        if (alignment > largest && (alignment & (alignment - 1)) == 0)
+            largest = alignment;
+    }
+    return largest;
+}
+
 /*
- * The first segment's mapping is made long enough for them all, which lets the kernel choose a
- * place with room. The others are mapped over it, and any gap between them is closed off.
+ * Reserves `span` bytes that begin `low` bytes past a multiple of `alignment`, and returns their
+ * address or a negative errno. mmap aligns only to a page, so ask for more and give the ends back.
+ */
+static long room_reserve(size_t span, uintptr_t low, size_t alignment)
+{
+    size_t slack = alignment - PGSIZE;
+    long room =
+        syscall_raw(SYS_mmap, NULL, span + slack, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+    if (room < 0)
+        return room;
+
+    size_t before = (low - room) % alignment;
+    size_t after = slack - before;
+    if (before > 0)
+        syscall_raw(SYS_munmap, room, before);
+    if (after > 0)
+        syscall_raw(SYS_munmap, room + before + span, after);
+    return room + before;
+}
+
+/* Maps `span` bytes of the file from the first segment on. Returns where, or a negative errno. */
+static long first_segment_map(const struct elf_segment *first, size_t span, size_t alignment,
+                              int fd)
+{
+    int flags = MAP_PRIVATE;
+    long place = 0; /* anywhere */
+
+    if (alignment > PGSIZE) {
+        place = room_reserve(span, PGROUNDDOWN(first->address), alignment);
+        if (place < 0)
+            return place;
+        flags |= MAP_FIXED;
+    }
+
+    long start = syscall_raw(SYS_mmap, place, span, segment_protection(first), flags, fd,
+                             PGROUNDDOWN(first->offset));
+    if (start < 0 && place)
+        syscall_raw(SYS_munmap, place, span);
+    return start;
+}
+
+/*
+ * The first segment's mapping is made long enough for them all, which finds a place with room. The
+ * others are mapped over it, and any gap between them is closed off.
  */
 static bool segments_map(struct module *module, const struct elf_segment **loads, int count, int fd)
 {
     uintptr_t low = PGROUNDDOWN(loads[0]->address);
     size_t span = PGROUNDUP(loads[count - 1]->address + loads[count - 1]->memory_size) - low;
-    long start = syscall_raw(SYS_mmap, NULL, span, segment_protection(loads[0]), MAP_PRIVATE, fd,
-                             PGROUNDDOWN(loads[0]->offset));
+    long start = first_segment_map(loads[0], span, segments_alignment(loads, count), fd);
 
     if (start < 0)
         return false;
@@ -152,13 +208,13 @@ static void *table_locate(const struct module *module, uint64 address, uint64 si
 
 bool module_read_dynamic(struct module *module)
 {
-    uint64 value[DT_FLAGS + 1] = {0};
+    uint64 value[DT_PREINIT_ARRAYSZ + 1] = {0};
     bool sound = true;
 
     for (const struct elf_dynamic *entry = module->dynamic; entry->tag != DT_NULL; entry++) {
         if (entry->tag == DT_TEXTREL)
             return fail(module->path, ": its code is not position-independent");
-        if (entry->tag <= DT_FLAGS)
+        if (entry->tag <= DT_PREINIT_ARRAYSZ)
             value[entry->tag] = entry->value;
     }
     if (!value[DT_HASH])
@@ -170,6 +226,8 @@ bool module_read_dynamic(struct module *module)
     module->data_relocations = table_locate(module, value[DT_RELA], value[DT_RELASZ], &sound);
     module->call_relocations = table_locate(module, value[DT_JMPREL], value[DT_PLTRELSZ], &sound);
     module->call_table = table_locate(module, value[DT_PLTGOT], !!value[DT_PLTRELSZ], &sound);
+    module->early_constructors =
+        table_locate(module, value[DT_PREINIT_ARRAY], value[DT_PREINIT_ARRAYSZ], &sound);
     module->constructors =
         table_locate(module, value[DT_INIT_ARRAY], value[DT_INIT_ARRAYSZ], &sound);
     module->destructors =
@@ -177,6 +235,7 @@ bool module_read_dynamic(struct module *module)
 
     module->data_relocation_count = value[DT_RELASZ] / sizeof(struct elf_relocation);
     module->call_relocation_count = value[DT_PLTRELSZ] / sizeof(struct elf_relocation);
+    module->early_constructor_count = value[DT_PREINIT_ARRAYSZ] / sizeof(constructor_t);
     module->constructor_count = value[DT_INIT_ARRAYSZ] / sizeof(constructor_t);
     module->destructor_count = value[DT_FINI_ARRAYSZ] / sizeof(destructor_t);
     module->bind_now = value[DT_FLAGS] & DF_BIND_NOW;

@@ -69,6 +69,9 @@ static void module_destruct(struct module *module)
 
 static void libraries_construct(void)
 {
+    for (size_t i = 0; i < PROGRAM->early_constructor_count; i++)
+        PROGRAM->early_constructors[i](loader.argc, loader.argv, loader.envp);
+
     bool taken = loader_lock();
 
     module_construct(PROGRAM, 0);

@@ -9,7 +9,10 @@ typedef void (*constructor_t)(int argc, char **argv, char **envp);
 typedef void (*destructor_t)(void);
 
 struct loader_services {
-    /* Run the constructors, or the destructors, of the libraries. The program runs its own. */
+    /*
+     * Run the constructors, or the destructors, of the libraries. The program runs its own, except
+     * for those of .preinit_array, which come before the libraries'.
+     */
     void (*construct)(void);
     void (*destruct)(void);
 

@@ -4,6 +4,10 @@
 /* More than printf(), the lazy binder and a few callers need together. */
 #define STACK_WARM_BYTES 2048
 
+/* The linker defines these. In libuser.so they bound nothing: ld.so finds the program's array. */
+extern constructor_t __preinit_array_start[] __attribute__((visibility("hidden")));
+extern constructor_t __preinit_array_end[] __attribute__((visibility("hidden")));
+
 void program_start(long *stack, const struct loader_services *loader,
                    int (*main)(int, char **, char **), constructor_t *constructors,
                    constructor_t *constructors_end, destructor_t *destructors,
@@ -58,6 +62,8 @@ void program_start(long *stack, const struct loader_services *loader,
     *(volatile char *)(r_sp() - STACK_WARM_BYTES) = 0;
 
     signal(SIGPIPE, sigpipe_discard);
+    for (constructor_t *early = __preinit_array_start; early < __preinit_array_end; early++)
+        (*early)(argc, argv, envp);
     if (program.loader)
         program.loader->construct();
     while (constructors < constructors_end)

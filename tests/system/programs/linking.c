@@ -21,6 +21,18 @@ static __attribute__((destructor)) void program_end(void)
     base_log('m');
 }
 
+static int early_argument_count;
+static bool early_came_first;
+
+static void program_begin_early(int argc, char **argv, char **envp)
+{
+    early_argument_count = argc;
+    early_came_first = base_events()[0] == '\0';
+}
+
+static void (*const early)(int, char **, char **)
+    __attribute__((used, section(".preinit_array"))) = program_begin_early;
+
 static bool is_mapped(const char *name)
 {
     char *maps = tool_load("/proc/self/maps");
@@ -182,6 +194,28 @@ static void no_page_is_writable_and_executable(void)
     CHECK(is_mapped(" r-xp ") && !is_mapped("wxp "));
 }
 
+static void the_preinit_array_runs_before_the_libraries_constructors(void)
+{
+    CHECK(early_came_first);
+    CHECK_EQUAL(early_argument_count, 2);
+}
+
+/* Each round shifts the next free place by a page, so luck cannot pass them all. */
+static void a_library_is_aligned_as_it_asks(void)
+{
+    for (int round = 0; round < 4; round++) {
+        long size_before = own_status("VmSize");
+        void *library = dlopen("libaligned.so", RTLD_NOW);
+        char *block = dlsym(library, "aligned_block");
+
+        CHECK_TEXT(block, "aligned");
+        CHECK_EQUAL((uintptr_t)block % (256 << 10), 0);
+        CHECK(dlclose(library) == 0);
+        CHECK_EQUAL(own_status("VmSize"), size_before);
+        CHECK(mmap(NULL, PGSIZE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) != MAP_FAILED);
+    }
+}
+
 /* As a debugger reads it. */
 static void the_debuggers_list_is_kept(void)
 {
@@ -221,6 +255,8 @@ int main(int argc, char **argv)
         CASE(damaged_libraries_are_refused),
         CASE(the_65th_module_is_refused),
         CASE(no_page_is_writable_and_executable),
+        CASE(the_preinit_array_runs_before_the_libraries_constructors),
+        CASE(a_library_is_aligned_as_it_asks),
         CASE(the_debuggers_list_is_kept),
         {0},
     };
