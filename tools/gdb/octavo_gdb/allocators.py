@@ -1,5 +1,7 @@
 """mm buddy, mm pcp and mm slab: the allocators' lists."""
 
+from __future__ import annotations
+
 import gdb
 
 from . import describe, kernel, memory

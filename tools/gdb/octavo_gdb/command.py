@@ -1,5 +1,7 @@
 """Turning a function into a GDB command, with its docstring as the help."""
 
+from __future__ import annotations
+
 import inspect
 from typing import Callable
 

@@ -1,5 +1,7 @@
 """Putting frames, entries, regions and code addresses into words."""
 
+from __future__ import annotations
+
 from typing import Iterable
 
 import gdb

@@ -1,5 +1,7 @@
 """Finding the kernel's frames, zones, caches, tasks and address spaces."""
 
+from __future__ import annotations
+
 import struct as binary
 from typing import Iterator
 

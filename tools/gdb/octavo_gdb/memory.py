@@ -5,6 +5,8 @@ for physical memory instead, and translate addresses ourselves. Layouts come fro
 information. Nothing here writes to the machine, or runs any of its code.
 """
 
+from __future__ import annotations
+
 import functools
 from contextlib import contextmanager
 from typing import Iterator, NamedTuple

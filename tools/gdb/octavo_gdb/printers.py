@@ -1,5 +1,7 @@
 """Pretty-printers for pages, page-table entries and regions. `print/r` shows the raw fields."""
 
+from __future__ import annotations
+
 from typing import Callable
 
 import gdb

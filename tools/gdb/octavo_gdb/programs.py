@@ -4,6 +4,8 @@ The kernel keeps no names for cached files, so a file is recognised by its size 
 pages that are in memory.
 """
 
+from __future__ import annotations
+
 import functools
 import os
 import struct

@@ -1,5 +1,7 @@
 """mm maps, mm walk and mm asid: address spaces."""
 
+from __future__ import annotations
+
 import bisect
 
 import gdb

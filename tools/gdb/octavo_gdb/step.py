@@ -1,5 +1,7 @@
 """mm step: run to the allocator's next move, and draw it."""
 
+from __future__ import annotations
+
 from typing import Callable
 
 import gdb

@@ -1,5 +1,7 @@
 """ps and taskbt: the tasks, running or not."""
 
+from __future__ import annotations
+
 from bisect import bisect_right
 from typing import Iterator
 

@@ -5,6 +5,8 @@ the page is resident or shared; but they fire in every process, and we have to p
 A library's address is known only once it is mapped, which we learn from the kernel's region_insert.
 """
 
+from __future__ import annotations
+
 import contextlib
 
 import gdb
