@@ -2,6 +2,12 @@
 #
 # mk/config.mk holds the settings, and each other file in mk/ has the rules for one part.
 
+# macOS comes with make 3.81, which would stop further down with a riddle.
+ifneq ($(filter 3.%,$(MAKE_VERSION)),)
+$(error this is make $(MAKE_VERSION), and 4.0 or later is needed. On macOS: brew install make, \
+    and then type gmake for make)
+endif
+
 .DEFAULT_GOAL := all
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:

@@ -1,6 +1,6 @@
-# The tools that Octavo needs, in the groups of tools/deps: build, run, debug, test, lint, oracle.
+# The tools that Octavo needs, in the groups that tools/deps lists.
 
-.PHONY: deps
+.PHONY: deps debian
 
 DEPS = XCC=$(call quote,$(XCC)) XLD=$(call quote,$(XLD)) HOSTCC=$(call quote,$(HOSTCC)) \
        QEMU=$(call quote,$(QEMU)) GDB=$(call quote,$(GDB)) tools/deps
@@ -20,6 +20,14 @@ OTHER_GOALS       := $(or $(filter-out deps,$(DEPS_FOR)),test lint)
 
 deps:
 	$(DEPS) install build run $(foreach goal,$(OTHER_GOALS),$(GROUPS_$(goal)))
+
+# Tries `make deps qemu` and `make deps test` on new Debian systems. See tools/debian.
+RELEASES ?= 12 12-backports 13 testing
+TREES    ?= $(OUT)/debian
+
+debian:
+	$(DEPS) install debian
+	tools/debian $(call quote,$(value TREES)) $(RELEASES)
 
 # need-GROUP fails, with the line that installs them, if any of the group's tools are lacking.
 need-%:

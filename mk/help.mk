@@ -12,6 +12,7 @@ Commands
   make gdb              the debugger, in another terminal
   make fsck             Check disk.img
   make test             Run the tests; `make soak` runs their long forms
+  make debian           Try `make deps qemu` and `make deps test` on new Debian systems
   make lint             Check the sources; `make format` lays out the C
   make oracle           Compare the memory tests' results with Linux's
   make oracle-run       Run CMD, or else the shell, on Linux

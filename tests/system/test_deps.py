@@ -55,6 +55,22 @@ def test_only_what_is_missing_is_installed(bare_path):
         "update", "install -y --no-install-recommends qemu-system-misc"]
 
 
+@pytest.mark.parametrize("known, installable, group, package", [
+    ("qemu-system-riscv", "qemu-system-riscv", "run", "qemu-system-riscv"),
+    ("qemu-system-riscv", "nothing", "run", "qemu-system-misc"),  # It is only in backports.
+    ("linux-source-6.1", "linux-source-6.1", "oracle", "linux-source-6.1"),
+    ("nothing", "nothing", "oracle", "linux-source"),
+])
+def test_the_package_is_one_that_apt_can_install(bare_path, known, installable, group, package):
+    script(bare_path / "apt-cache", f'[ $2 = {known} ] && echo "  Candidate: 1:10.0"')
+    script(bare_path / "apt-get", f'case "$*" in *--simulate*{installable}) ;; *) exit 100 ;; esac')
+    assert package in deps(bare_path, "check", group, status=1).errors.split()
+
+
+def test_a_make_that_is_too_old_says_so():
+    assert "4.0 or later is needed" in make("help", make_version="3.81", status=2).errors
+
+
 def test_modules_that_work_together_are_sought_in_one_python(bare_path):
     """One Python has pytest and the other pexpect. Neither could run the tests."""
     script(bare_path / "apt-get", "exit 1")
