@@ -54,8 +54,11 @@ quote = '$(subst ','\'',$(1))'
 CORES = $$(getconf _NPROCESSORS_ONLN)
 JOBS  = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(CORES))
 
+# A prefix for a Python tool that uses tools/launcher/interrupt.py. Only GNU's env has the option.
+HOLD_CTRL_C = $(shell env --block-signal=INT true 2>/dev/null && echo env --block-signal=INT)
+
 # Goals may run at once, in different terminals. Under this prefix they take turns to build.
-LOCKED = $(PYTHON) tools/locked.py $(OUT)
+LOCKED = $(HOLD_CTRL_C) $(PYTHON) tools/locked.py $(OUT)
 
 # `make print-NAME` shows a variable.
 print-%:

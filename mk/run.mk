@@ -1,7 +1,7 @@
 # The goals that start a machine or a debugger. Each builds what it needs, and leaves the rest to
 # the launcher, tools/octavo, which also holds the variables' defaults and checks them.
 
-.PHONY: built qemu try run qemu-gdb gdb fsck
+.PHONY: built qemu try run qemu-gdb gdb fsck print-gdbport
 
 # KERNEL=kernel-test boots the kernel that has the planted bugs and the benchmarks.
 KERNEL := kernel
@@ -13,7 +13,7 @@ unexport $(MACHINE_VARIABLES)
 # $(value) passes the text on as it was typed, `$` signs and all.
 SETTINGS = BUILD=$(BUILD) OUT=$(OUT) $(if $(PROGS_ROOT),PROGS_ROOT=$(PROGS_ROOT)) \
     $(foreach name,$(MACHINE_VARIABLES),$(if $(value $(name)),$(call quote,$(name)=$(value $(name)))))
-LAUNCHER = exec $(PYTHON) tools/octavo
+LAUNCHER = exec $(HOLD_CTRL_C) $(PYTHON) tools/octavo
 
 # The environment is the one way past make and the host's shell that leaves CMD as it is, with
 # its quotes and newlines.
@@ -36,3 +36,7 @@ run: built
 gdb: $(if $(wildcard $(B)/$(KERNEL)),,built)
 	$(LOCKED) true
 	$(LAUNCHER) gdb $(SETTINGS)
+
+# Graders that were written for xv6 ask this before they start qemu-gdb.
+print-gdbport:
+	$(LAUNCHER) print-gdbport $(SETTINGS)

@@ -8,8 +8,10 @@ import os
 import sys
 from pathlib import Path
 
+from launcher.interrupt import let_ctrl_c_end_us
 from launcher.locks import lock
 
 if __name__ == "__main__":
+    let_ctrl_c_end_us()
     os.set_inheritable(lock(Path(sys.argv[1])), True)
     os.execvp(sys.argv[2], sys.argv[2:])

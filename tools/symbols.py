@@ -11,6 +11,8 @@ Reads standard input and prints assembly that defines, in the section .symbols:
 import sys
 from typing import Iterable
 
+from launcher.interrupt import let_ctrl_c_end_us
+
 TEXT_START = "kernel_text"
 
 
@@ -47,4 +49,5 @@ def print_table(functions: list[tuple[int, str]]) -> None:
 
 
 if __name__ == "__main__":
+    let_ctrl_c_end_us()
     print_table(read_functions(sys.stdin))

@@ -15,6 +15,8 @@ import re
 import sys
 from typing import Iterable, NamedTuple
 
+from launcher.interrupt import let_ctrl_c_end_us
+
 
 class Rule(NamedTuple):
     frame_size: int
@@ -66,4 +68,5 @@ def print_table(rules: dict[int, Rule]) -> None:
 
 
 if __name__ == "__main__":
+    let_ctrl_c_end_us()
     print_table(read_rules(sys.stdin))

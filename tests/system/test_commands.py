@@ -4,13 +4,16 @@ import os
 import random
 import re
 import shutil
+import signal
 import socket
+import subprocess
 import sys
+import time
 
 import pytest
 
-from harness import (LAUNCHER, PANIC_STATUS, PROMPT, TOP, Terminal, built, host, launcher_settings,
-                     make)
+from harness import (ENVIRONMENT, LAUNCHER, PANIC_STATUS, PROMPT, TOP, Terminal, built, host,
+                     launcher_settings, make, restore_keyboard_signals)
 
 
 def test_run_prints_only_what_the_guest_printed():
@@ -64,6 +67,52 @@ def test_ctrl_c_ends_run_and_restores_the_terminal():
         tty.send("\x03")
         tty.expect("status 130")
         tty.expect(" icanon .* echo ")
+
+
+@pytest.mark.parametrize("step", [0.05, pytest.param(0.002, marks=pytest.mark.soak)])
+def test_ctrl_c_at_any_early_moment_of_run_prints_no_traceback(step):
+    built()
+    for count in range(1, int(0.6 / step)):
+        with subprocess.Popen(["make", "run", "CMD=sleep 100", "CPUS=1"], cwd=TOP, env=ENVIRONMENT,
+                              stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True,
+                              start_new_session=True, preexec_fn=restore_keyboard_signals) as run:
+            time.sleep(count * step)
+            os.killpg(run.pid, signal.SIGINT)
+            errors = run.communicate(timeout=200)[1]
+        assert "Traceback" not in errors and "KeyboardInterrupt" not in errors
+        assert run.returncode != 0
+
+
+def test_the_first_words_on_the_terminal_are_the_kernels(boot):
+    assert boot(cpus=1).banner.lstrip().startswith("octavo: 1 hart")
+
+
+@pytest.fixture
+def on_small_disk(tmp_path):
+    """Runs the launcher with TMPDIR on a file system of 12 MiB, which only it can see."""
+    private = ["unshare", "--mount"] + (["--map-root-user"] if os.getuid() else [])
+    mount = 'mount -t tmpfs -o size=12M small "$TMPDIR" && exec "$@"'
+    prefix = ["env", f"TMPDIR={tmp_path}", *private, "sh", "-c", mount, "sh"]
+    if host(*prefix, "true", status=None).status != 0:
+        pytest.skip("this user may not mount a file system")
+    return [*prefix, *LAUNCHER]
+
+
+def test_a_full_host_disk_fails_the_guests_write_and_is_named(on_small_disk, tmp_path):
+    line = "cat /dev/zero > big; echo the shell lives"
+    result = host(*on_small_disk, "run", *launcher_settings(mem="16M", cpus=1), line, status=None)
+    assert "cat: standard output: input/output error" in result.output
+    assert "the shell lives" in result.output
+    assert result.errors == (
+        f"octavo: cannot write the guest's disk, which is a file in {tmp_path} (TMPDIR): "
+        "No space left on device. The guest gets an I/O error\n")
+
+
+def test_a_full_host_disk_under_swap_is_named_on_the_terminal(on_small_disk):
+    with Terminal(*on_small_disk, "try", *launcher_settings(mem="16M", cpus=1)) as machine:
+        machine.expect(PROMPT)
+        machine.send("swapstress\r")
+        machine.expect("cannot write the guest's swap, .*: No space left on device")
 
 
 def test_qemu_takes_its_input_from_a_pipe(tmp_path):
@@ -148,6 +197,11 @@ def stop_in_alloc_pages(tool, port, disk, cwd=TOP):
     assert "Breakpoint 1, alloc_pages (" in output
     assert output.count("(CPU#") == 1
     assert re.search(r"^\d+\t.*;$", output, re.MULTILINE), "GDB did not show the source"
+
+
+def test_print_gdbport_gives_the_port_and_nothing_else():
+    assert make("print-gdbport").output == f"{26000 + os.getuid() % 4000}\n"
+    assert make("print-gdbport", gdbport=1234).output == "1234\n"
 
 
 def test_gdb_attaches_to_qemu_gdb(free_port, tmp_path):

@@ -3,9 +3,11 @@
 import pytest
 
 from harness import LAUNCHER, host
-from launcher.console import OutputFilter
+from launcher.console import BannerFilter, OutputFilter
+from launcher.errors import Failure
 from launcher.glibc import LOADER, needed_libraries, stage_libraries
 from launcher.numa import numa_options, share_out
+from launcher.qemu import check_memory
 from launcher.settings import MIB, parse_size, read_settings, split_arguments
 
 BANNER = b"\r\nOpenSBI v1.1\r\nPlatform Name : qemu\r\nBoot HART MEDELEG : 0xb109\r\n"
@@ -45,13 +47,20 @@ def test_words_after_two_dashes_are_never_variables():
 def test_nodes_share_out_all_harts_and_all_memory():
     shares = share_out(read_settings({"NUMA": "2", "CPUS": "3", "MEM": "35M"}))
     options = " ".join(numa_options(shares))
-    for part in ("id=ram0,size=16M", "id=ram1,size=19M", "cpus=0-0", "cpus=1-2"):
+    for part in ("id=ram0,size=16M", "id=ram1,size=19M", "cpus=0-0", "cpus=1-2", "sockets=3"):
         assert part in options
 
 
-def filtered(data, piece_size):
+def test_an_old_qemu_is_not_asked_to_boot_in_16m():
+    with pytest.raises(Failure, match="QEMU 6.2 cannot boot with MEM=16M"):
+        check_memory(read_settings({"MEM": "16M"}), (6, 2))
+    check_memory(read_settings({"MEM": "17M"}), (6, 2))
+    check_memory(read_settings({"MEM": "16M"}), (7, 2))
+
+
+def filtered(data, piece_size, kind=OutputFilter):
     pieces = []
-    output = OutputFilter(pieces.append)
+    output = kind(pieces.append)
     for start in range(0, len(data), piece_size):
         output.feed(data[start:start + piece_size])
     output.finish()
@@ -62,6 +71,10 @@ def filtered(data, piece_size):
 def test_output_loses_the_banner_and_carriage_returns_however_it_arrives(piece_size):
     printed = b"one\r\n50%\r60%\r\r\n\xff\r"
     assert filtered(BANNER + printed, piece_size) == b"one\n50%\r60%\r\n\xff\r"
+
+
+def test_a_terminal_loses_only_the_banner():
+    assert filtered(BANNER + b"one\r\n$ \r", 5, BannerFilter) == b"one\r\n$ \r"
 
 
 def test_a_banner_that_never_ends_is_shown():

@@ -23,6 +23,7 @@ Commands
   run 'LINE'    Run LINE in the guest's shell on a throwaway disk, and exit with its status
   qemu-gdb      Like qemu, on one hart, stopped at reset until GDB attaches
   gdb           Attach GDB to that machine
+  print-gdbport Print the port that those two use
   fsck          Check disk.img
   help          Print this text
 
@@ -102,7 +103,7 @@ def main(arguments: list[str]) -> int:
         return 0
     if command == "run":
         return run_line(read_settings(variables), command_line(words))
-    if command not in ("qemu", "try", "qemu-gdb", "gdb", "fsck"):
+    if command not in ("qemu", "try", "qemu-gdb", "gdb", "print-gdbport", "fsck"):
         raise Failure(f"unknown command '{command}'; `octavo help` lists them")
     if words:
         raise Failure(f"{command} takes only NAME=value words, not '{words[0]}'")
@@ -110,6 +111,9 @@ def main(arguments: list[str]) -> int:
     settings = read_settings(variables, **defaults)
     if command == "fsck":
         return check_image(settings)
+    if command == "print-gdbport":
+        print(settings.gdb_port)
+        return 0
     if command == "gdb":
         attach_gdb(find_layout(settings), settings)
     image = settings.disk if command == "try" else kept_image(settings)

@@ -9,11 +9,12 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from typing import IO, Callable, Iterator, NoReturn, Optional
 
 from .disks import Disk
 from .errors import TIMED_OUT, Failure
+from .monitor import Monitor
 
 Sink = Callable[[bytes], None]
 
@@ -26,8 +27,8 @@ LONGEST_BANNER = 8192
 QEMU_KILLED = re.compile(rb"terminating on signal (\d+)")
 
 
-class OutputFilter:
-    """Passes on what the guest prints, less the firmware's banner and the CR before each LF."""
+class BannerFilter:
+    """Passes on what the machine prints, less the firmware's banner."""
 
     def __init__(self, sink: Sink) -> None:
         self.sink = sink
@@ -39,10 +40,7 @@ class OutputFilter:
         if self.in_banner:
             self.skip_banner()
         if not self.in_banner:
-            # A final CR waits until we know whether an LF follows it.
-            ready = self.held.removesuffix(b"\r")
-            self.held = self.held[len(ready):]
-            self.sink(ready.replace(b"\r\n", b"\n"))
+            self.pass_on()
 
     def skip_banner(self) -> None:
         is_banner = BANNER_START.startswith(self.held[:len(BANNER_START)])
@@ -51,8 +49,25 @@ class OutputFilter:
             self.held = self.held[end.end():]
         self.in_banner = is_banner and not end and len(self.held) < LONGEST_BANNER
 
+    def pass_on(self) -> None:
+        self.sink(self.held)
+        self.held = b""
+
     def finish(self) -> None:
         """Pass on what was held back. A banner that never ended says why the firmware failed."""
+        self.pass_on()
+
+
+class OutputFilter(BannerFilter):
+    """Also drops the CR before each LF, for output that need not go to a terminal."""
+
+    def pass_on(self) -> None:
+        # A final CR waits until we know whether an LF follows it.
+        ready = self.held.removesuffix(b"\r")
+        self.held = self.held[len(ready):]
+        self.sink(ready.replace(b"\r\n", b"\n"))
+
+    def finish(self) -> None:
         self.sink(self.held.replace(b"\r\n", b"\n"))
         self.held = b""
 
@@ -98,6 +113,24 @@ def started(command: list[str], disks: list[Disk], stdin: Optional[int],
                 os.close(disk.descriptor)
 
 
+@contextmanager
+def monitored(command: list[str], disks: list[Disk], stdin: Optional[int],
+              stderr: Optional[int]) -> Iterator[tuple["subprocess.Popen[bytes]", Monitor]]:
+    """Like started, with a line to QEMU's monitor. The caller must relay that to monitor.feed."""
+    with closing(Monitor(disks)) as monitor:
+        with started([*command, *monitor.options()], disks, stdin, stderr) as qemu:
+            monitor.theirs.close()
+            yield qemu, monitor
+
+
+def read_some(descriptor: int) -> bytes:
+    """Return nothing at the end. A socket ends with an error if QEMU left some of it unread."""
+    try:
+        return os.read(descriptor, 1 << 16)
+    except ConnectionResetError:
+        return b""
+
+
 def relay(sinks: dict[int, Sink], timeout: Optional[float]) -> None:
     """Feed each descriptor's data to its sink, until all have ended or the time is up."""
     start = time.monotonic()
@@ -108,7 +141,7 @@ def relay(sinks: dict[int, Sink], timeout: Optional[float]) -> None:
             if timeout and time.monotonic() - start > timeout:
                 raise Failure(f"timed out after {timeout:g} s (TIMEOUT sets the limit)", TIMED_OUT)
             for key, _ in selector.select(timeout=0.25):
-                if data := os.read(key.fd, 1 << 16):
+                if data := read_some(key.fd):
                     key.data(data)
                 else:
                     selector.unregister(key.fd)
@@ -126,11 +159,12 @@ def run_to_end(command: list[str], disks: list[Disk], timeout: Optional[float],
         sys.stderr.buffer.flush()
 
     stdin = None if sink is write_to_stdout and owns_terminal() else subprocess.DEVNULL
-    with started([*command, "-monitor", "none", "-serial", "stdio"], disks, stdin,
-                 stderr=subprocess.PIPE) as qemu:
+    with monitored([*command, "-monitor", "none", "-serial", "stdio"], disks, stdin,
+                   stderr=subprocess.PIPE) as (qemu, monitor):
         assert qemu.stdout and qemu.stderr
         try:
-            relay({qemu.stdout.fileno(): output.feed, qemu.stderr.fileno(): pass_on_error}, timeout)
+            relay({qemu.stdout.fileno(): output.feed, qemu.stderr.fileno(): pass_on_error,
+                   monitor.ours.fileno(): monitor.feed}, timeout)
         finally:
             output.finish()
         status = qemu.wait()
@@ -146,19 +180,17 @@ def copy_input(target: IO[bytes]) -> None:
             target.write(data)
 
 
-def run_with_piped_input(command: list[str], disks: list[Disk]) -> int:
-    """The firmware empties the UART as it starts, so hold the input back until it has spoken."""
-    with started(command, disks, stdin=subprocess.PIPE, stderr=None) as qemu:
-        assert qemu.stdin and qemu.stdout
-        write_to_stdout(qemu.stdout.read(1))
-        threading.Thread(target=copy_input, args=[qemu.stdin], daemon=True).start()
-        relay({qemu.stdout.fileno(): write_to_stdout}, timeout=None)
-        return qemu.wait()
-
-
 def hand_over_terminal(command: list[str], disks: list[Disk]) -> NoReturn:
-    """Become QEMU, with the console and QEMU's monitor on our standard input and output."""
-    command = [*command, "-serial", "mon:stdio"]
-    if not os.isatty(0):
-        sys.exit(run_with_piped_input(command, disks))
-    os.execvp(command[0], command)
+    """Run the machine with its console and QEMU's monitor on our input and output, and exit."""
+    output = BannerFilter(write_to_stdout)
+    stdin = None if os.isatty(0) else subprocess.PIPE
+    with monitored([*command, "-serial", "mon:stdio"], disks, stdin, None) as (qemu, monitor):
+        assert qemu.stdout
+        if qemu.stdin:
+            # The firmware empties the UART as it starts, so hold the input until it has spoken.
+            output.feed(qemu.stdout.read(1))
+            threading.Thread(target=copy_input, args=[qemu.stdin], daemon=True).start()
+        relay({qemu.stdout.fileno(): output.feed, monitor.ours.fileno(): monitor.feed}, None)
+        output.finish()
+        status = qemu.wait()
+    sys.exit(status if status >= 0 else 128 - status)

@@ -22,6 +22,7 @@ from .locks import lock
 from .settings import Settings
 
 COPY_SIZE = 1 << 16
+DRIVE_NAMES = ("disk", "swap")  # What QEMU calls a machine's disks, in their order.
 
 
 @dataclass(frozen=True)

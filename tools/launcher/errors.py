@@ -5,6 +5,8 @@ import sys
 from types import FrameType
 from typing import Callable, NoReturn, Optional
 
+from .interrupt import let_ctrl_c_end_us
+
 # These two follow timeout(1), and stay clear of the statuses that guest programs commonly use.
 TIMED_OUT = 124
 FAILED_TO_START = 125
@@ -25,6 +27,7 @@ def exit_on_signal(number: int, frame: Optional[FrameType]) -> NoReturn:
 
 def run_tool(name: str, main: Callable[[list[str]], int]) -> NoReturn:
     """Call main with the command line, and exit with its result or with a Failure's message."""
+    let_ctrl_c_end_us()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, exit_on_signal)

@@ -37,7 +37,10 @@ def share_out(settings: Settings) -> list[Share]:
 
 
 def numa_options(shares: list[Share]) -> list[str]:
-    options = []
+    # QEMU 11 warns of each socket that spans nodes. Nodes may differ in size, and sockets may not,
+    # so each hart gets a socket of its own.
+    harts_in_all = shares[-1].harts.stop
+    options = ["-smp", f"{harts_in_all},sockets={harts_in_all}"]
     for node, (_, size, harts) in enumerate(shares):
         options += ["-object", f"memory-backend-ram,id=ram{node},size={size // MIB}M",
                     "-numa", f"node,nodeid={node},memdev=ram{node},cpus={harts[0]}-{harts[-1]}"]
