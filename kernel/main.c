@@ -7,8 +7,12 @@
 #include "arch/mmu.h"
 #include "base/bootargs.h"
 #include "base/machine.h"
+#include "base/plic.h"
 #include "base/print.h"
+#include "base/uart.h"
 #include "dev/disk.h"
+#include "dev/random.h"
+#include "dev/rtc.h"
 #include "devfs/console.h"
 #include "exec/exec.h"
 #include "exec/sigframe.h"
@@ -64,6 +68,15 @@ static void memory_init(void)
     huge_init();
     policy_init();
     compact_init();
+}
+
+static void devices_init(void)
+{
+    rtc_init();
+    random_init();
+    disks_init();
+    plic_attach(&machine.uart, console_interrupt, NULL);
+    uart_set_listening(true);
 }
 
 static void print_banner(void)
@@ -146,7 +159,7 @@ static void first_task_start(void)
 static void boot(paddr_t device_tree)
 {
     machine_discover(device_tree);
-    cpu_start_others();
+    machine_start_harts();
     clock_init();
     lockorder_init();
     sched_init_cpu();
@@ -171,7 +184,7 @@ void kernel_main(uint64_t hart, paddr_t device_tree, int cpu)
         kernel_map_enter();
         sched_init_cpu();
     }
-    devices_init_cpu();
+    plic_init_cpu();
     trap_init_cpu();
     sched_idle();
 }

@@ -22,6 +22,8 @@ struct fp_state {
     uint32_t fcsr;
 };
 
+void trap_entry(void); /* where the hardware jumps on a trap */
+NORETURN void trap_return(struct trap_frame *frame);
 void context_switch(struct context *from, const struct context *to);
 void context_begin(void); /* jumps to the function in s1 */
 void fp_save(struct fp_state *state);

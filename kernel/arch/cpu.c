@@ -1,10 +1,9 @@
 /* Starting, waking and stopping harts. */
 #include "arch/cpu.h"
 
+#include "arch/context.h"
 #include "arch/csr.h"
 #include "arch/sbi.h"
-#include "base/machine.h"
-#include "sys/trap.h"
 
 #define FAULT_STACK_SIZE 4096 /* enough to panic on */
 
@@ -36,21 +35,15 @@ void cpu_init(int id, uint64_t hart)
     __atomic_add_fetch(&cpus_arrived, 1, __ATOMIC_RELEASE);
 }
 
-/* Call it early: a hart that has not been started may spin in the firmware. */
-void cpu_start_others(void)
+/* Starts a hart at entry.S and waits until it has a struct cpu. Gives that, or NULL if it cannot.
+ */
+struct cpu *cpu_start(uint64_t hart)
 {
-    int expected = 1;
-
-    for (int i = 0; i < machine.hart_count && expected < MAX_CPUS; i++)
-        if (machine.harts[i].id != this_cpu()->hart)
-            expected += sbi_start_hart(machine.harts[i].id, virt_to_phys(kernel_text)) == 0;
-    while (__atomic_load_n(&cpus_arrived, __ATOMIC_ACQUIRE) < expected)
+    if (cpu_count == MAX_CPUS || sbi_start_hart(hart, virt_to_phys(kernel_text)) != 0)
+        return NULL;
+    while (__atomic_load_n(&cpus_arrived, __ATOMIC_ACQUIRE) <= cpu_count)
         continue;
-    cpu_count = expected;
-    for_each_cpu(cpu)
-        for (int i = 0; i < machine.hart_count; i++)
-            if (machine.harts[i].id == cpus[cpu].hart)
-                cpus[cpu].node = machine.harts[i].node % MAX_CPUS;
+    return &cpus[cpu_count++];
 }
 
 void cpu_wait_for_interrupt(void)

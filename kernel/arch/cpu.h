@@ -52,7 +52,7 @@ static inline int cpu_node(void)
 }
 
 void cpu_init(int id, uint64_t hart);
-void cpu_start_others(void);
+struct cpu *cpu_start(uint64_t hart);
 void cpu_wait_for_release(void);
 void cpu_release_others(void);
 void cpu_wait_for_interrupt(void);

@@ -7,7 +7,7 @@
  */
 #include "arch/sbi.h"
 
-#include "base/print.h"
+#include "lib/hooks.h"
 
 /* An extension's number spells its name. */
 #define EXTENSION_TIME  0x54494d45

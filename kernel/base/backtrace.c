@@ -10,7 +10,8 @@
  */
 #include "base/backtrace.h"
 
-#include "sched/task.h"
+#include "arch/cpu.h"
+#include "lib/hooks.h"
 
 #define BACKTRACE_MOST 24
 
@@ -40,10 +41,9 @@ static struct unwind_rule rule_for(vaddr_t pc)
 /* 0 if the address is not on this hart's stack, since a broken one may lead anywhere. */
 static vaddr_t stack_read(vaddr_t address)
 {
-    const struct task *task = current_task();
-    bool on_task = task && task->stack;
-    vaddr_t bottom = (vaddr_t)(on_task ? task->stack : hart_stacks[cpu_id()]);
-    size_t size = on_task ? KERNEL_STACK_SIZE : HART_STACK_SIZE;
+    const void *task_stack = task_describe().stack;
+    vaddr_t bottom = (vaddr_t)(task_stack ? task_stack : hart_stacks[cpu_id()]);
+    size_t size = task_stack ? KERNEL_STACK_SIZE : HART_STACK_SIZE;
 
     return IS_ALIGNED(address, 8) && address - bottom < size ? *(const vaddr_t *)address : 0;
 }

@@ -5,7 +5,6 @@
 #include "base/bootargs.h"
 #include "base/clock.h"
 #include "base/print.h"
-#include "sched/task.h"
 
 /* Generous, because a busy host can stop a hart for a long while. Boot argument spin_limit_ms. */
 static uint64_t spin_limit_ms = 20000;
@@ -62,7 +61,7 @@ static bool rank_spins(enum lock_rank rank)
 /* A spinlock belongs to a hart. A sleeping lock belongs to a task, which may change harts. */
 static struct held_locks *holder_of(enum lock_rank rank)
 {
-    return rank_spins(rank) ? &spinlocks[cpu_id()] : &current_task()->locks;
+    return rank_spins(rank) ? &spinlocks[cpu_id()] : task_held_locks();
 }
 
 static bool past_spin_limit(uint64_t since)

@@ -1,14 +1,9 @@
-/* Finding the machine's parts, starting their drivers, and switching it off. */
+/* Finding the machine's parts, starting its harts, and switching it off. */
 #include "base/machine.h"
 
 #include "base/mmio.h"
-#include "base/plic.h"
 #include "base/print.h"
 #include "base/uart.h"
-#include "dev/disk.h"
-#include "dev/random.h"
-#include "dev/rtc.h"
-#include "devfs/console.h"
 #include "lib/string.h"
 
 #define TREE_SIZE_LIMIT (2 * MiB) /* the room that QEMU leaves for it */
@@ -46,13 +41,15 @@ void machine_discover(paddr_t device_tree)
     }
 }
 
-void devices_init(void)
+void machine_start_harts(void)
 {
-    rtc_init();
-    random_init();
-    disks_init();
-    plic_attach(&machine.uart, console_interrupt, NULL);
-    uart_set_listening(true);
+    for (int i = 0; i < machine.hart_count; i++) {
+        const struct machine_hart *hart = &machine.harts[i];
+        struct cpu *cpu = hart->id == this_cpu()->hart ? this_cpu() : cpu_start(hart->id);
+
+        if (cpu)
+            cpu->node = hart->node % MAX_CPUS;
+    }
 }
 
 void power_off(int status)

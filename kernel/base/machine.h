@@ -51,9 +51,8 @@ void machine_discover(paddr_t device_tree);
 /* The part of that which only reads the tree. Gives NULL, or what is wrong with the tree. */
 const char *machine_parse(struct machine *result, const void *blob, size_t limit);
 
-void devices_init(void);      /* once, when kmalloc works */
-void devices_init_cpu(void);  /* on each hart, after that */
-void devices_interrupt(void); /* serves this hart's pending external interrupts */
+/* Call it early: a hart that has not been started may spin in the firmware. */
+void machine_start_harts(void);
 
 /* Ends QEMU with this status. It does not sync. */
 NORETURN void power_off(int status);

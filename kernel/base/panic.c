@@ -7,7 +7,6 @@
 #include "base/backtrace.h"
 #include "base/machine.h"
 #include "base/uart.h"
-#include "proc/process.h"
 
 static int panicking_cpu = -1;
 
@@ -47,10 +46,10 @@ static void panic_begin(const char *format, va_list args)
     sink_printf(&raw, "\npanic: ");
     sink_vprintf(&raw, format, args);
 
-    const struct task *task = current_task();
+    struct task_description task = task_describe();
 
     sink_printf(&raw, "\non hart %lu, in task %s (id %d); backtrace:\n", this_cpu()->hart,
-                task ? task->name : "boot", task ? task->id : 0);
+                task.name, task.id);
 }
 
 /* GDB stops here, with the report printed and the stack intact. */

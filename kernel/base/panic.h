@@ -1,4 +1,4 @@
-/* The part of panicking that traps need. panic() itself is in print.h, with ASSERT. */
+/* The part of panicking that traps need. print.h has panic() itself, and ASSERT. */
 #pragma once
 
 #include "arch/context.h"

@@ -38,7 +38,7 @@ static void source_enable(const struct machine_hart *hart, uint32_t irq)
     mmio_write32(enable, mmio_read32(enable) | BIT(irq % 32));
 }
 
-void devices_init_cpu(void)
+void plic_init_cpu(void)
 {
     const struct machine_hart *hart = NULL;
 
@@ -55,7 +55,7 @@ void devices_init_cpu(void)
     mmio_write32(hart->plic_base + THRESHOLD(hart->plic_context), 0);
 }
 
-void devices_interrupt(void)
+void plic_serve(void)
 {
     const struct machine_hart *hart = wiring[cpu_id()];
     paddr_t claim = hart->plic_base + CLAIM(hart->plic_context);

@@ -3,5 +3,8 @@
 
 #include "base/machine.h"
 
-/* Before devices_init_cpu. A handler must not sleep, and runs on one hart at a time. */
+/* Before plic_init_cpu. A handler must not sleep, and runs on one hart at a time. */
 void plic_attach(const struct machine_device *device, void (*handler)(void *), void *argument);
+
+void plic_init_cpu(void); /* on each hart */
+void plic_serve(void);    /* runs the handlers of the interrupts that are pending for this hart */

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "lib/format.h"
+#include "lib/hooks.h" /* panic */
 
 #define PANIC_STATUS 255 /* what QEMU exits with */
 
 void kprintf(const char *format, ...) PRINTF_LIKE(1);
 void banner(const char *format, ...) PRINTF_LIKE(1);
-NORETURN void panic(const char *format, ...) PRINTF_LIKE(1);
 
 /* States an invariant. Checked in every build, so user input must never be able to break it. */
 #define ASSERT(condition)        \

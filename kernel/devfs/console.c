@@ -17,6 +17,8 @@
 #include "fs/poll.h"
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
+#include "proc/signal.h"
+#include "proc/task.h"
 #include "sched/sleeplock.h"
 #include "sched/task.h"
 

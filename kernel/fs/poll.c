@@ -8,6 +8,7 @@
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
 #include "mm/slab/kmalloc.h"
+#include "proc/signal.h"
 #include "sched/task.h"
 #include "sys/syscall.h"
 

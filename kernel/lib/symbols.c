@@ -1,13 +1,12 @@
 /* Looks up the table of functions that the build links into the kernel. */
 #include "lib/symbols.h"
 
-#include "arch/layout.h"
-
 struct symbol {
     uint32_t start; /* from kernel_text; the table is sorted by this */
     uint32_t name;  /* from symbol_names */
 };
 
+extern char kernel_text[], kernel_rodata[]; /* from the linker: where the code starts and ends */
 extern const uint32_t symbol_count;
 extern const struct symbol symbol_table[];
 extern const char symbol_names[];

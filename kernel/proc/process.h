@@ -1,7 +1,8 @@
 /* Processes: groups of tasks that share an address space, descriptors and signal actions. */
 #pragma once
 
-#include "sched/task.h"
+#include "proc/signal.h"
+#include "proc/task.h"
 
 #define INIT_PID 1
 

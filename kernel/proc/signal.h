@@ -1,7 +1,7 @@
 /* Signals, with Linux's numbers and layouts. */
 #pragma once
 
-#include "lib/list.h"
+#include "sched/task_signals.h"
 
 struct task;
 struct process;
@@ -29,8 +29,6 @@ enum signal_number {
     SIGRTMIN = 32,
     SIGNAL_MAX = 64,
 };
-
-typedef uint64_t sigset_t;
 
 #define SIGNAL_BIT(number) BIT((number)-1)
 #define UNBLOCKABLE        (SIGNAL_BIT(SIGKILL) | SIGNAL_BIT(SIGSTOP))
@@ -80,35 +78,9 @@ struct siginfo {
     };
 };
 
-/* stack_t */
-struct signal_stack {
-    vaddr_t base;
-    int flags, unused;
-    size_t size;
-};
-
+/* The flags of a struct signal_stack. */
 #define SS_ONSTACK 1
 #define SS_DISABLE 2
-
-/* Signals sent and not yet delivered. */
-struct pending {
-    sigset_t set;
-    struct list details; /* a signal in the set has none here if memory was short */
-    int detail_count;
-};
-
-struct task_signals {
-    /* These three are read without the lock. */
-    bool attention;   /* there may be something to do before returning to user mode */
-    bool interrupted; /* that something is a signal, which ends a wait */
-    bool killed;
-
-    bool restore_blocked;
-    sigset_t blocked, saved_blocked;
-    sigset_t awaited; /* by sigtimedwait, although blocked */
-    struct pending pending;
-    struct signal_stack stack;
-};
 
 /* These take process_lock. */
 void signal_raise(int number);             /* for the running task: SIGPIPE */

@@ -1,9 +1,10 @@
 /* Making and unmaking tasks, and listing them. */
-#include "sched/task.h"
 
+#include "proc/task.h"
 #include "base/print.h"
 #include "lib/string.h"
 #include "mm/slab/slab.h"
+#include "mm/space/space.h"
 #include "proc/kstack.h"
 #include "proc/process.h"
 
@@ -51,6 +52,27 @@ void task_destroy(struct task *task)
 {
     kstack_free(task->stack);
     kmem_cache_free(task_cache, task);
+}
+
+void task_switched(struct task *dead)
+{
+    space_activate(current_task()->space);
+    if (unlikely(dead))
+        task_destroy(dead); /* it could not free the stack that it was standing on */
+}
+
+struct task_description task_describe(void)
+{
+    const struct task *task = current_task();
+
+    if (!task)
+        return (struct task_description){.name = "boot"};
+    return (struct task_description){task->name, task->id, task->stack};
+}
+
+struct held_locks *task_held_locks(void)
+{
+    return &current_task()->locks;
 }
 
 void task_start_kernel_thread(const char *name, void (*body)(void))

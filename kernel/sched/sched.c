@@ -11,11 +11,12 @@
  */
 #include "sched/sched.h"
 
+#include "arch/csr.h"
+#include "base/panic.h"
+#include "base/plic.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/space/space.h"
 #include "sched/fpu.h"
-#include "sys/trap.h"
 
 #define TICK (10 * NS_PER_MS)
 
@@ -119,12 +120,10 @@ static inline void sched_unlock_and_kick(cpumask_t chosen)
 void sched_finish_switch(void)
 {
     struct task *previous = sched_cpu()->previous;
-    bool dead = previous->state == TASK_DEAD;
+    struct task *dead = previous->state == TASK_DEAD ? previous : NULL;
 
     spin_unlock(&sched_lock);
-    space_activate(current_task()->space);
-    if (unlikely(dead))
-        task_destroy(previous); /* it could not free the stack that it was standing on */
+    task_switched(dead);
 }
 
 /* Runs the next task. The caller has queued itself if need be, and holds sched_lock until then. */
@@ -242,7 +241,7 @@ void sched_yield(void)
 }
 
 /* This hart's alarm has gone off. An idle hart has no turns to end, so it can sleep long. */
-void sched_tick(void)
+static void sched_tick(void)
 {
     struct sched_cpu *cpu = sched_cpu();
     uint64_t now = clock_now();
@@ -259,10 +258,27 @@ void sched_tick(void)
     clock_set_alarm(cpu->alarm);
 }
 
+/* Runs the handlers of the interrupts that are pending. The caller holds no spinlock. */
+static void serve_interrupts(void)
+{
+    uint64_t pending = csr_read(sip);
+
+    if (pending & INTERRUPT_SOFTWARE) {
+        csr_clear(sip, INTERRUPT_SOFTWARE);
+        /* Or we could look for work before the bit is clear, and so wipe out a later kick. */
+        __asm__ volatile("fence o, rw" ::: "memory");
+        panic_stop_if_begun();
+    }
+    if (pending & INTERRUPT_TIMER)
+        sched_tick();
+    if (pending & INTERRUPT_EXTERNAL)
+        plic_serve();
+}
+
 void sched_pause_point(void)
 {
     might_sleep();
-    trap_serve_interrupts();
+    serve_interrupts();
     if (sched_cpu()->should_yield || load_once(&sole_task))
         sched_yield();
 }
@@ -303,7 +319,7 @@ void sched_idle(void)
         idle_cpus &= stopped ? ~0U : ~me;
         spin_unlock(&sched_lock);
         if (!stopped)
-            trap_serve_interrupts();
+            serve_interrupts();
     }
 }
 

@@ -59,7 +59,6 @@ void sched_sleep(uint64_t nanoseconds, const char *why);
 void sched_start(struct task *task);
 void sched_interrupt(struct task *task);
 void sched_yield(void);
-void sched_tick(void);
 void sched_finish_switch(void);
 NORETURN void sched_exit(void);
 NORETURN void sched_idle(void);

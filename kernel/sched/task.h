@@ -3,9 +3,10 @@
 
 #include "arch/context.h"
 #include "arch/cpu.h"
+#include "lib/hooks.h"
 #include "lib/tree.h"
-#include "proc/signal.h"
 #include "sched/sched.h"
+#include "sched/task_signals.h"
 
 #define MAX_TASKS     512
 #define TASK_NAME_MAX 16
@@ -64,8 +65,6 @@ struct task {
     struct fp_state fp;
 };
 
-extern struct list all_tasks;
-
 static inline struct task *current_task(void)
 {
     return this_cpu()->task;
@@ -76,10 +75,3 @@ static inline bool task_is_killed(void)
 {
     return load_once(&current_task()->signals.killed);
 }
-
-void task_init(void);
-struct task *task_create(void (*body)(void));
-void task_destroy(struct task *task);
-void task_start_kernel_thread(const char *name, void (*body)(void)); /* at boot */
-void task_print_all(void); /* Ctrl-P; call it with no spinlock later than RANK_CONSOLE held */
-void usage_add(struct usage *total, const struct usage *part);

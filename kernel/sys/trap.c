@@ -9,7 +9,6 @@
 #include "sys/trap.h"
 
 #include "arch/csr.h"
-#include "base/machine.h"
 #include "base/panic.h"
 #include "exec/sigframe.h"
 #include "lib/errno.h"
@@ -50,23 +49,6 @@ static bool cause_is_page_fault(uint64_t cause)
 void trap_init_cpu(void)
 {
     csr_write(sie, INTERRUPT_ALL);
-}
-
-/* The caller holds no spinlock. */
-void trap_serve_interrupts(void)
-{
-    uint64_t pending = csr_read(sip);
-
-    if (pending & INTERRUPT_SOFTWARE) {
-        csr_clear(sip, INTERRUPT_SOFTWARE);
-        /* Or we could look for work before the bit is clear, and so wipe out a later kick. */
-        __asm__ volatile("fence o, rw" ::: "memory");
-        panic_stop_if_begun();
-    }
-    if (pending & INTERRUPT_TIMER)
-        sched_tick();
-    if (pending & INTERRUPT_EXTERNAL)
-        devices_interrupt();
 }
 
 static NORETURN void kernel_fault(const struct trap_frame *frame, uint64_t cause, vaddr_t address)

@@ -61,6 +61,11 @@ struct task *current_task(void)
     return &task;
 }
 
+struct held_locks *task_held_locks(void)
+{
+    return &current_task()->locks;
+}
+
 bool trace_enabled;
 static void (*trace_listener)(const char *event, uint64_t where, uint64_t amount);
 

@@ -1,0 +1,45 @@
+/*
+ * The calls that go up. The kernel is built in layers, and a file uses only its own layer and those
+ * below it. Each exception is declared here, with where it goes and why it must; `make lint` fails
+ * on any other. (A lower layer may also call through a pointer that a higher one has given it, as
+ * with file_ops and plic_attach. It then knows no name from above.)
+ */
+#pragma once
+
+#include "lib/format.h"
+
+struct held_locks;
+struct task;
+struct trap_frame;
+
+/*
+ * arch -> main.c: the way in at boot. entry.S calls it on every hart. `cpu` is 0 on the first,
+ * which alone has the device tree.
+ */
+NORETURN void kernel_main(uint64_t hart, paddr_t device_tree, int cpu);
+
+/* arch -> sys: the way in after that. trapvec.S calls it with the registers saved in `frame`. */
+void trap_handle(struct trap_frame *frame);
+
+/* arch -> base: any code may find that it cannot go on, but saying so takes the serial port. */
+NORETURN void panic(const char *format, ...) PRINTF_LIKE(1);
+
+/* base -> proc: a panic names the running task, and walks its stack. */
+struct task_description {
+    const char *name;
+    int id;
+    const void *stack; /* NULL on the hart's own stack: at boot, and when idle */
+};
+struct task_description task_describe(void);
+
+/* base -> proc: sleeping locks belong to the running task, and the lock order covers them too. */
+struct held_locks *task_held_locks(void);
+
+/*
+ * sched -> proc: a switch must change the page table, and free the task that it left if that one
+ * is `dead` (NULL otherwise). Both take mm, which lies above the scheduler because it sleeps.
+ */
+void task_switched(struct task *dead);
+
+/* mm/reclaim -> proc: kswapd is a task, and making one takes mm. At boot only. */
+void task_start_kernel_thread(const char *name, void (*body)(void));
