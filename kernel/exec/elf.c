@@ -38,12 +38,21 @@ static bool load_is_valid(const struct elf_segment *segment, vaddr_t lowest, uin
            (!needs_clearing || (segment->flags & PF_W));
 }
 
+static bool is_power_of_two(uint64_t number)
+{
+    return number != 0 && (number & (number - 1)) == 0;
+}
+
+/* Adds a valid segment to what is known of the whole. As on Linux, a senseless p_align is ignored.
+ */
 static void note_load(struct elf_file *elf, const struct elf_segment *segment)
 {
     uint64_t table = elf->header.segments_offset;
 
     elf->start = MIN(elf->start, ALIGN_DOWN(segment->address, PAGE_SIZE));
     elf->end = ALIGN_UP(segment->address + segment->memory_size, PAGE_SIZE);
+    if (is_power_of_two(segment->alignment))
+        elf->alignment = MAX(elf->alignment, segment->alignment);
     if (table - segment->offset < segment->file_size)
         elf->segments_address = segment->address + (table - segment->offset);
 }
@@ -55,6 +64,7 @@ bool elf_check_segments(struct elf_file *elf, uint64_t file_size)
 
     elf->start = UINT64_MAX;
     elf->end = elf->segments_address = 0;
+    elf->alignment = PAGE_SIZE;
     elf->interpreter = NULL;
     elf->executable_stack = false;
     for (int i = 0; i < elf->header.segment_count; i++) {
@@ -77,5 +87,7 @@ bool elf_check_segments(struct elf_file *elf, uint64_t file_size)
             elf->executable_stack = segment->flags & PF_X;
         }
     }
+    if (elf->header.type == ET_DYN && elf->alignment > USER_MMAP_TOP)
+        return false;
     return entry_is_code;
 }

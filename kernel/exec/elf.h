@@ -36,8 +36,9 @@ struct elf_file {
     struct elf_segment segments[ELF_MAX_SEGMENTS];
 
     /* What elf_check_segments works out. */
-    vaddr_t start, end;                    /* of all that is loaded, in whole pages */
-    vaddr_t segments_address;              /* where the table above will lie; or 0 */
+    vaddr_t start, end;       /* of all that is loaded, in whole pages */
+    uint64_t alignment;       /* it may be moved only by a multiple of this; a page at least */
+    vaddr_t segments_address; /* where the table above will lie; or 0 */
     const struct elf_segment *interpreter; /* or NULL */
     bool executable_stack;
 };

@@ -20,7 +20,7 @@
 #include "mm/slab/kmalloc.h"
 #include "mm/space/mmap.h"
 
-#define PIE_BASE (2 * MiB) /* where a program that can run anywhere does */
+#define PIE_BASE (2 * MiB) /* where a program that can run anywhere does, if aligned enough */
 
 static int read_exactly(struct file *file, void *buffer, size_t size, uint64_t offset)
 {
@@ -90,6 +90,22 @@ static int interpreter_open(struct file *program, const struct elf_segment *segm
     return path_open_program(path, result);
 }
 
+/* Chooses how far the interpreter is moved from the addresses that it names. Gives 0 or -ENOMEM. */
+static int interpreter_place(const struct space *space, const struct elf_file *elf, vaddr_t *bias)
+{
+    *bias = 0;
+    if (elf->header.type == ET_EXEC)
+        return 0;
+
+    vaddr_t low = ALIGN_DOWN(elf->start, elf->alignment);
+    vaddr_t place = regions_find_gap(space, elf->end - low, elf->alignment);
+
+    if (!place)
+        return -ENOMEM;
+    *bias = place - low;
+    return 0;
+}
+
 /* `elf` describes the program on entry, and is used again for the interpreter. */
 static int interpreter_load(struct space *space, struct file *file, struct elf_file *elf,
                             struct loaded_program *program)
@@ -99,14 +115,12 @@ static int interpreter_load(struct space *space, struct file *file, struct elf_f
 
     if (error)
         return error;
-    if (!(error = elf_read(elf, interpreter))) {
-        bool fixed = elf->header.type == ET_EXEC;
-        vaddr_t start =
-            fixed ? elf->start : regions_find_gap(space, elf->end - elf->start, PAGE_SIZE);
-
-        program->interpreter_base = start - elf->start;
+    error = elf_read(elf, interpreter);
+    if (!error)
+        error = interpreter_place(space, elf, &program->interpreter_base);
+    if (!error) {
         program->first_pc = elf->header.entry + program->interpreter_base;
-        error = start ? segments_map(space, interpreter, elf, program->interpreter_base) : -ENOMEM;
+        error = segments_map(space, interpreter, elf, program->interpreter_base);
     }
     file_put(interpreter);
     return error == -ENOEXEC ? -ELIBBAD : error;
@@ -115,7 +129,7 @@ static int interpreter_load(struct space *space, struct file *file, struct elf_f
 static int executable_load(struct space *space, struct file *file, const struct elf_file *elf,
                            struct loaded_program *program)
 {
-    vaddr_t bias = elf->header.type == ET_DYN ? PIE_BASE : 0;
+    vaddr_t bias = elf->header.type == ET_DYN ? ALIGN_UP(PIE_BASE, elf->alignment) : 0;
     unsigned stack = REGION_READ | REGION_WRITE | REGION_STACK;
     int error = space_map(space, USER_END - USER_STACK_SIZE, USER_END,
                           elf->executable_stack ? stack | REGION_EXEC : stack, NULL, 0);

@@ -36,6 +36,8 @@ static void check_accepted(const struct elf_file *elf, size_t size)
     assert(elf->start < elf->end && elf->end <= USER_MMAP_TOP);
     assert(elf->start % PAGE_SIZE == 0 && elf->end % PAGE_SIZE == 0);
     assert(elf->header.type == ET_DYN || elf->start >= USER_START);
+    assert(elf->alignment >= PAGE_SIZE && __builtin_popcountl(elf->alignment) == 1);
+    assert(elf->header.type == ET_EXEC || elf->alignment <= USER_MMAP_TOP);
     for (int i = 0; i < elf->header.segment_count; i++) {
         const struct elf_segment *load = &elf->segments[i];
 
