@@ -3,7 +3,8 @@
 
 #include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
+
+#include "lib/integers.h"
 
 typedef long ssize_t;
 typedef uint64_t paddr_t; /* a physical address; never dereferenced */

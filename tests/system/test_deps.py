@@ -58,7 +58,7 @@ def test_only_what_is_missing_is_installed(bare_path):
 @pytest.mark.parametrize("known, installable, group, package", [
     ("qemu-system-riscv", "qemu-system-riscv", "run", "qemu-system-riscv"),
     ("qemu-system-riscv", "nothing", "run", "qemu-system-misc"),  # It is only in backports.
-    ("linux-source-6.1", "linux-source-6.1", "oracle", "linux-source-6.1"),
+    ("linux-source-6.12", "linux-source-6.12", "oracle", "linux-source-6.12"),
     ("nothing", "nothing", "oracle", "linux-source"),
 ])
 def test_the_package_is_one_that_apt_can_install(bare_path, known, installable, group, package):
@@ -86,3 +86,9 @@ def test_modules_that_work_together_are_sought_in_one_python(bare_path):
 def test_a_build_without_its_compiler_says_so_first(tmp_path):
     errors = make("compiled", status=2, out=tmp_path, toolprefix="absent-").errors
     assert errors.startswith("octavo: absent-gcc is missing\nTo install: ")
+
+
+def test_the_kernel_needs_no_header_that_a_cross_compiler_may_lack():
+    """Debian's GCC 15 for bare RISC-V has no <stdint.h>."""
+    named = host("grep", "-rhoE", "--exclude=integers.h", "#include <.*>", "kernel", "tests/kernel")
+    assert set(named.lines) <= {f"#include <std{name}.h>" for name in ("arg", "bool", "def")}

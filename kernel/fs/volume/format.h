@@ -11,7 +11,8 @@
 #pragma once
 
 #include <stdbool.h>
-#include <stdint.h>
+
+#include "lib/integers.h"
 
 #define FORMAT_MAGIC   0x53466f766174634fULL /* "OctavoFS" */
 #define FORMAT_VERSION 1
