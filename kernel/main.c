@@ -114,10 +114,41 @@ static int init_exec(void)
     return error;
 }
 
+/* What an error means when it stops the boot, or NULL. */
+static const char *boot_error_meaning(int error)
+{
+    switch (error) {
+    case -ENODEV:
+        return "the machine has no usable disk";
+    case -EIO:
+        return "the disk is damaged or cannot be read; `make fsck` says more";
+    case -ENOENT:
+    case -ENOTDIR:
+        return "it is missing, or the interpreter that it names is";
+    case -EACCES:
+    case -EISDIR:
+        return "it is not an executable file; if it came from FILES, chmod +x it there";
+    case -ENOEXEC:
+        return "it is neither a program for 64-bit RISC-V nor a #! script";
+    case -ELIBBAD:
+    case -ELOOP:
+        return "the interpreter that it names cannot be used";
+    case -ENOMEM:
+        return "there is too little memory";
+    default:
+        return NULL;
+    }
+}
+
 /* A disk that cannot be booted is no fault of the kernel's, so this is not a panic. */
 static NORETURN void give_up(const char *what, int error)
 {
-    kprintf("octavo: cannot %s: error %d\n", what, -error);
+    const char *meaning = boot_error_meaning(error);
+
+    if (meaning)
+        kprintf("octavo: cannot %s: %s\n", what, meaning);
+    else
+        kprintf("octavo: cannot %s: error %d\n", what, -error);
     power_off(1);
 }
 

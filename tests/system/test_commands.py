@@ -141,6 +141,17 @@ def test_files_of_any_name_and_size_arrive_whole(run, mkfs, tmp_path):
     assert (tmp_path / "copy").read_bytes() == contents["two words"] + contents["large"]
 
 
+@pytest.mark.parametrize("text, mode, words", [
+    ("#!/sh\n", 0o644, "it is not an executable file"),
+    ("#!/absent\n", 0o755, "it is missing, or the interpreter"),
+    ("words\n", 0o755, "it is neither a program"),
+])
+def test_an_init_that_cannot_run_is_explained(run, tmp_path, text, mode, words):
+    (tmp_path / "init").write_text(text)
+    (tmp_path / "init").chmod(mode)
+    assert f"cannot run /init: {words}" in run("ls", files=tmp_path, cpus=1, status=1).output
+
+
 def test_a_glibc_program_needs_no_libraries_in_files(run, tmp_path):
     (tmp_path / "root.c").write_text(
         '#include <math.h>\n#include <stdio.h>\n'
