@@ -8,7 +8,7 @@ GLIBC_PREFIX  ?= riscv64-linux-gnu-
 GLIBC_OPTIONS := -O2 -D_GNU_SOURCE -frounding-math -fasynchronous-unwind-tables \
                  -Wall -Wextra -Wno-unused-parameter $(WERROR)
 
-GLIBC_PROGRAMS := calls exceptions heap maths signals spawn streams threads
+GLIBC_PROGRAMS := calls exceptions heap maths signals spawn streams terminal threads
 
 glibc-tests: $(foreach name,$(GLIBC_PROGRAMS),$(GLIBC_ROOT)/$(name)-static) \
              $(foreach name,$(GLIBC_PROGRAMS) frames plugins,$(GLIBC_ROOT)/$(name)-dynamic) \

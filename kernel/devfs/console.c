@@ -16,6 +16,7 @@
 #include "fs/fdtable.h"
 #include "fs/poll.h"
 #include "lib/errno.h"
+#include "lib/string.h"
 #include "mm/fault/usercopy.h"
 #include "proc/signal.h"
 #include "proc/task.h"
@@ -36,7 +37,8 @@ static struct {
     struct winsize window;
     uint64_t taken, ready, typed;
     bool throttled;
-    struct waitq readers;
+    bool output_stopped; /* by tcflow */
+    struct waitq readers, stopped_writers;
     struct list pollers;
 } console = {
     .writer = SLEEPLOCK_INIT(console.writer, RANK_STREAM),
@@ -52,8 +54,13 @@ static struct {
     .mode.keys[VWERASE] = CONTROL('W'),
     .mode.keys[VEOF] = CONTROL('D'),
     .mode.keys[VMIN] = 1,
+    .mode.keys[VSTART] = CONTROL('Q'),
+    .mode.keys[VSTOP] = CONTROL('S'),
+    .mode.input_speed = 38400,
+    .mode.output_speed = 38400,
     .window = {.rows = 24, .columns = 80},
     .readers = WAITQ_INIT(console.readers),
+    .stopped_writers = WAITQ_INIT(console.stopped_writers),
     .pollers = LIST_INIT(console.pollers),
 };
 
@@ -81,6 +88,14 @@ static size_t output_translate(char *to, const char *from, size_t count)
         to[length++] = from[i];
     }
     return length;
+}
+
+/* The lock is held. */
+static void output_restart(void)
+{
+    console.output_stopped = false;
+    waitq_wake_all(&console.stopped_writers);
+    pollers_wake(&console.pollers);
 }
 
 /* Typing. All of this runs with the lock held. */
@@ -191,6 +206,7 @@ static void input_receive(uint8_t c)
     } else if (mode_has(ISIG) && (is_key(c, VINTR) || is_key(c, VQUIT))) {
         if (!mode_has(NOFLSH))
             input_discard();
+        output_restart(); /* or a program that stopped it could leave the shell mute */
         echo(c);
         signal_broadcast(is_key(c, VINTR) ? SIGINT : SIGQUIT);
     } else if (!mode_has(ICANON) || !line_edit(c)) {
@@ -300,12 +316,31 @@ static void output_send(const char *bytes, size_t count)
     }
 }
 
+/* Waits for as long as output is stopped. Gives 0, -EAGAIN, or what a signal makes of a wait. */
+static int output_wait(bool may_sleep)
+{
+    int error = 0;
+
+    spin_lock(&console.lock);
+    while (console.output_stopped && !error) {
+        if (may_sleep)
+            error = waitq_wait(&console.stopped_writers, &console.lock, "tcflow",
+                               WAIT_INTERRUPTIBLE, FOREVER);
+        else
+            error = -EAGAIN;
+    }
+    spin_unlock(&console.lock);
+    return error;
+}
+
 static ssize_t console_write(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset)
 {
     char chunk[CHUNK_SIZE], translated[2 * CHUNK_SIZE];
     size_t done = 0;
-    int error = sleeplock_acquire_killable(&console.writer);
+    int error = output_wait(!(file->flags & O_NONBLOCK));
 
+    if (!error)
+        error = sleeplock_acquire_killable(&console.writer);
     if (error)
         return error;
     while (done < count && !task_is_killed()) {
@@ -328,20 +363,25 @@ static unsigned console_poll(struct file *file, struct poller *poller)
     spin_lock(&console.lock);
     poller_watch(poller, &console.pollers, &console.lock);
 
-    unsigned events = POLL_WRITABLE | (console.ready > console.taken ? POLL_READABLE : 0);
+    unsigned events = 0;
 
+    if (console.ready > console.taken)
+        events |= POLL_READABLE;
+    if (!console.output_stopped)
+        events |= POLL_WRITABLE;
     spin_unlock(&console.lock);
     return events;
 }
 
-static int console_set_mode(vaddr_t from, bool discard)
+/* Takes the first `size` bytes of a struct termios from the user. */
+static int console_set_mode(vaddr_t from, size_t size, bool discard)
 {
     struct termios mode;
 
-    if (copy_from_user(&mode, from, sizeof(mode)) < 0)
+    if (copy_from_user(&mode, from, size) < 0)
         return -EFAULT;
     spin_lock(&console.lock);
-    console.mode = mode;
+    memcpy(&console.mode, &mode, size);
     if (discard)
         input_discard();
     if (!mode_has(ICANON))
@@ -377,6 +417,26 @@ static int console_flush(vaddr_t which)
     return 0;
 }
 
+/* tcflow: stops or restarts our output, or sends the byte that asks the terminal to do so. */
+static int console_control_flow(vaddr_t action)
+{
+    if (action > TCION)
+        return -EINVAL;
+    spin_lock(&console.lock);
+    if (action == TCOOFF) {
+        console.output_stopped = true;
+    } else if (action == TCOON) {
+        output_restart();
+    } else {
+        char byte = (char)console.mode.keys[action == TCIOFF ? VSTOP : VSTART];
+
+        if (byte)
+            uart_write(&byte, 1);
+    }
+    spin_unlock(&console.lock);
+    return 0;
+}
+
 static long console_ioctl(struct file *file, unsigned request, vaddr_t argument)
 {
     spin_lock(&console.lock);
@@ -389,11 +449,24 @@ static long console_ioctl(struct file *file, unsigned request, vaddr_t argument)
 
     switch (request) {
     case TCGETS:
+        return copy_to_user(argument, &mode, TERMIOS_OLD_SIZE);
+    case TCGETS2:
         return copy_to_user(argument, &mode, sizeof(mode));
     case TCSETS:
     case TCSETSW:
     case TCSETSF:
-        return console_set_mode(argument, request == TCSETSF);
+        return console_set_mode(argument, TERMIOS_OLD_SIZE, request == TCSETSF);
+    case TCSETS2:
+    case TCSETSW2:
+    case TCSETSF2:
+        return console_set_mode(argument, sizeof(mode), request == TCSETSF2);
+    case TCSBRK:
+    case TCSBRKP:
+        return 0; /* write() leaves nothing queued, and this line has no break to send */
+    case TIOCOUTQ:
+        return copy_to_user(argument, &(int){0}, sizeof(int));
+    case TCXONC:
+        return console_control_flow(argument);
     case TCFLSH:
         return console_flush(argument);
     case TIOCGWINSZ:

@@ -6,7 +6,8 @@ import pytest
 
 import harness
 
-BOTH_WAYS = ["calls", "exceptions", "heap", "maths", "signals", "spawn", "streams", "threads"]
+BOTH_WAYS = ["calls", "exceptions", "heap", "maths", "signals", "spawn", "streams", "terminal",
+             "threads"]
 PROGRAMS = [f"{name}-{linking}" for name in BOTH_WAYS for linking in ("static", "dynamic")]
 PROGRAMS += ["plugins-dynamic", "frames-dynamic"]
 
