@@ -18,6 +18,7 @@ Commands
   make oracle-run       Run CMD, or else the shell, on Linux
   make bench            Compare speed with Linux
   make profile ROWS=... Count a benchmark's instructions by kernel function
+  make paths LIST=fork  List the kernel functions that an operation runs
   make alloclab         Build the tool that compares allocators
   make coverage         List the lines of the allocators that the host's tests miss
   make dist             Make $(PACKAGE).tar.gz

@@ -4,7 +4,7 @@
 
 ORACLE_CC     := riscv64-linux-gnu-gcc
 ORACLE_CFLAGS := -std=gnu17 -O2 -Wall -Wextra $(WERROR) -static -s
-ORACLE        := PYTHONPATH=tools exec $(PYTHON) -m oracle
+ORACLE         = PYTHONPATH=tools exec $(HOLD_CTRL_C) $(PYTHON) -m oracle
 
 $(B)/oracle-init: tools/oracle/init.c $(B)/flags
 	$(call announce,CC)

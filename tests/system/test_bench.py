@@ -97,7 +97,7 @@ def test_a_report_changes_only_the_parts_that_ran(tmp_path, monkeypatch):
     monkeypatch.setitem(report.PARTS, "swap", lambda settings: section)
     report.write_report(read_settings({}), tmp_path, ["swap"])
     before, after = report.PAGE.read_text(), (tmp_path / "performance.md").read_text()
-    assert "| 1     |  7.77 |\n\nEvery aim is met." in after
+    assert "| 1     |  7.77 |\n" in after
     assert (tmp_path / "performance-swap.svg").read_text() == "<svg/>"
     assert len({splice(splice(page, "swap", ""), "host", "") for page in (before, after)}) == 1
     with pytest.raises(Failure, match="there is no part 'swop'"):

@@ -8,12 +8,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from launcher import commands
-from launcher.console import relay, started
-from launcher.errors import Failure
+from launcher.console import started
 from launcher.settings import KIB, MIB, PAGE_SIZE, Settings
 from oracle import machine
 
-from .guest import BOOTS, KERNELS, OCTAVO, Kernel, parse_fields, vmbench
+from .guest import BOOTS, KERNELS, OCTAVO, Kernel, parse_fields, read_until, vmbench
 from .section import Section
 
 BOOT_AIM = 0.5
@@ -31,26 +30,6 @@ class Boot:
     seconds: float
     idle_share: float  # Of one host core.
     firmware_kib: int
-
-
-class Prompted(Exception):
-    """The shell is waiting for a line."""
-
-
-def wait_for_prompt(console: int, settings: Settings) -> bytes:
-    """Return all that came before it."""
-    printed = bytearray()
-
-    def watch(data: bytes) -> None:
-        printed.extend(data)
-        if b"$ " in printed:
-            raise Prompted
-
-    try:
-        relay({console: watch}, settings.timeout)
-    except Prompted:
-        return bytes(printed)
-    raise Failure(f"the machine stopped before the prompt:\n{printed.decode(errors='replace')}")
 
 
 def firmware_kib(banner: bytes) -> int:
@@ -72,7 +51,7 @@ def boot_and_idle(kernel: Kernel, settings: Settings) -> Boot:
     command += ["-monitor", "none", "-serial", "stdio"]
     with started(command, disks, subprocess.DEVNULL, subprocess.DEVNULL) as qemu:
         assert qemu.stdout
-        banner = wait_for_prompt(qemu.stdout.fileno(), settings)
+        banner = read_until(qemu.stdout.fileno(), b"$ ", settings)
         seconds = time.monotonic() - began
         time.sleep(SETTLE_SECONDS)
         before = processor_seconds(qemu.pid)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Callable
 
 from launcher import commands
-from launcher.console import Sink
+from launcher.console import Sink, relay
 from launcher.errors import Failure
 from launcher.settings import Settings
 from oracle import machine
@@ -58,6 +58,31 @@ def counting(settings: Settings) -> Settings:
     """Return a machine whose clock advances one nanosecond for each instruction."""
     return replace(settings, cpus=1,
                    qemu_extra=[*settings.qemu_extra, "-icount", "shift=0,sleep=off"])
+
+
+def with_bootargs(settings: Settings, bootargs: str) -> Settings:
+    return replace(settings, bootargs=f"{settings.bootargs} {bootargs}")
+
+
+class Arrived(Exception):
+    """The text that was waited for has come."""
+
+
+def read_until(descriptor: int, text: bytes, settings: Settings) -> bytes:
+    """Read from a running machine until it has printed this text. Return all that it printed."""
+    printed = bytearray()
+
+    def watch(data: bytes) -> None:
+        printed.extend(data)
+        if text in printed:
+            raise Arrived
+
+    try:
+        relay({descriptor: watch}, settings.timeout)
+    except Arrived:
+        return bytes(printed)
+    raise Failure(f"the machine stopped before printing '{text.decode()}':\n"
+                  + printed.decode(errors="replace"))
 
 
 def parse_rows(text: str) -> list[Row]:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from launcher.settings import MIB, PAGE_SIZE, Settings
 
-from .guest import KERNELS, OCTAVO, best_times, counting, parse_costs, parse_fields, vmbench
+from .guest import (KERNELS, OCTAVO, best_times, counting, parse_costs, parse_fields, vmbench,
+                    with_bootargs)
 from .section import Section
 
 SPEED_UP_AIM = 1.7
@@ -20,10 +21,6 @@ GROWING_LOADS = (("Regions", "regions", 6000), ("Tasks", "tasks", 48),
                  ("Resident pages", "heap", 2000), ("Resident pages", "random", 2000),
                  ("Resident pages", "cow", 1000))
 ROWS_FOR_RAM = ["heap", "map", "fork", "exec"]
-
-
-def with_bootargs(settings: Settings, bootargs: str) -> Settings:
-    return replace(settings, bootargs=f"{settings.bootargs} {bootargs}")
 
 
 def harts(settings: Settings) -> Section:

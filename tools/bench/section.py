@@ -34,7 +34,9 @@ class Section:
                                    else cell.rjust(width)
                                    for index, (cell, width) in enumerate(zip(row, widths))) + " |"
                  for row in (self.headings, rule, *self.rows)]
-        verdict = f"Missed: {'; '.join(self.misses)}." if self.misses else "Every aim is met."
+        if not self.misses:
+            return "\n".join(lines)
+        verdict = f"Missed: {'; '.join(self.misses)}."
         return "\n".join([*lines, "", paragraph(verdict)])
 
 
