@@ -6,7 +6,8 @@ HOSTED_KERNEL := \
     $(patsubst %,kernel/lib/%.c,format string tree) \
     $(patsubst %,kernel/base/%.c,bootargs lockorder spinlock) \
     $(wildcard $(patsubst %,kernel/mm/%/*.c,probe frames slab)) \
-    $(patsubst %,kernel/mm/mmu/%.c,asid pagetable tlb extra/vmalloc) kernel/check/poison.c
+    $(patsubst %,kernel/mm/mmu/%.c,asid pagetable tlb extra/vmalloc) kernel/check/poison.c \
+    kernel/mm/pages/radix.c
 HOSTED_SOURCES := $(HOSTED_KERNEL) $(wildcard $(STANDIN)/*.c)
 
 # The stand-in's headers come first, and most of them wrap the kernel's own.

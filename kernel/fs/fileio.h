@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 
 /* These give the number of bytes moved, or an error if that would be none. */
 ssize_t fileio_read(struct object *object, vaddr_t buffer, size_t size, uint64_t offset);

@@ -4,7 +4,7 @@
 #include "fs/abi.h"
 #include "fs/volume/volume.h"
 #include "lib/tree.h"
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 #include "sched/sleeplock.h"
 
 struct inode {

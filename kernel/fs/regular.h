@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fs/file.h"
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 
 extern const struct file_ops regular_file_ops;
 extern const struct object_ops regular_object_ops;

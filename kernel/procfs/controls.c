@@ -1,9 +1,9 @@
 /* The files in /proc that can be written. */
+#include "inspect/trace.h"
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "mm/fault/extra/huge.h"
 #include "mm/probe/extra/inject.h"
-#include "mm/probe/extra/trace.h"
 #include "mm/reclaim/compact.h"
 #include "mm/reclaim/reclaim.h"
 #include "procfs/contents.h"

@@ -1,8 +1,8 @@
 /* The files in /proc about one process. A zombie has no address space, and shows none. */
 #include "devfs/devfile.h"
+#include "inspect/inspect.h"
 #include "lib/errno.h"
 #include "mm/frames/alloc.h"
-#include "mm/inspect/inspect.h"
 #include "procfs/contents.h"
 
 #define MAPS_NAME_COLUMN 73

@@ -3,8 +3,8 @@
  * machine they need not add up exactly.
  */
 #include "base/machine.h"
-#include "mm/inspect/audit.h"
-#include "mm/inspect/inspect.h"
+#include "inspect/audit.h"
+#include "inspect/inspect.h"
 #include "mm/pages/extra/lru.h"
 #include "mm/pages/extra/swap.h"
 #include "mm/pages/writeback.h"

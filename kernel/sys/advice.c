@@ -2,12 +2,12 @@
 #include "sys/syscall.h"
 
 #include "fs/fs.h"
+#include "inspect/inspect.h"
 #include "lib/errno.h"
 #include "mm/fault/extra/populate.h"
 #include "mm/fault/fault.h"
 #include "mm/fault/usercopy.h"
 #include "mm/frames/zone.h"
-#include "mm/inspect/inspect.h"
 #include "mm/pages/extra/swap.h"
 #include "mm/pages/pagecache.h"
 #include "mm/pages/unmap.h"

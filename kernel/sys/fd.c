@@ -3,7 +3,7 @@
 #include "fs/fdtable.h"
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 #include "proc/process.h"
 #include "sys/syscall.h"
 

@@ -6,7 +6,7 @@
 #include "fs/fdtable.h"
 #include "lib/errno.h"
 #include "mm/fault/extra/populate.h"
-#include "mm/pages/extra/shmem.h"
+#include "mm/pages/shmem.h"
 #include "mm/space/mmap.h"
 #include "sched/task.h"
 

@@ -5,8 +5,8 @@
 
 #include "lib/errno.h"
 #include "lib/tree.h"
+#include "mm/pages/radix.h"
 #include "mm/probe/extra/inject.h"
-#include "mm/slab/radix.h"
 
 #define NODES 300
 

@@ -20,11 +20,11 @@
  */
 #include "mm/fault/fault.h"
 
+#include "inspect/trace.h"
 #include "lib/errno.h"
 #include "mm/fault/extra/huge.h"
 #include "mm/pages/userpage.h"
 #include "mm/probe/counters.h"
-#include "mm/probe/extra/trace.h"
 #include "proc/extra/oom.h"
 #include "sched/task.h"
 

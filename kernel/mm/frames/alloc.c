@@ -15,11 +15,11 @@
 #include "arch/mmu.h"
 #include "base/print.h"
 #include "check/poison.h"
+#include "inspect/trace.h"
 #include "mm/frames/buddy.h"
 #include "mm/frames/pcp.h"
 #include "mm/probe/counters.h"
 #include "mm/probe/extra/inject.h"
-#include "mm/probe/extra/trace.h"
 
 #define LONG_RUN 32 /* pages that are worth taking a zone's lock for */
 

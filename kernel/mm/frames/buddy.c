@@ -18,8 +18,8 @@
  */
 #include "mm/frames/buddy.h"
 
+#include "inspect/trace.h"
 #include "mm/probe/counters.h"
-#include "mm/probe/extra/trace.h"
 
 static inline struct list *free_list(struct zone *zone, unsigned order, enum mobility mobility)
 {

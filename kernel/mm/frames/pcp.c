@@ -14,9 +14,9 @@
  */
 #include "mm/frames/pcp.h"
 
+#include "inspect/trace.h"
 #include "mm/frames/buddy.h"
 #include "mm/probe/counters.h"
-#include "mm/probe/extra/trace.h"
 
 /* At boot. A list may then hold nothing, so every page goes straight to or from the buddy lists. */
 void pcp_disable(void)

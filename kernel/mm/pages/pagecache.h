@@ -1,7 +1,7 @@
 /* The page cache: the one copy in memory of each page of a file or of shared memory. */
 #pragma once
 
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 
 int pagecache_get(struct object *object, uint64_t index, uint32_t wanted, struct page **result);
 int pagecache_get_new(struct object *object, uint32_t index, struct page **result);

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 
 void rmap_gather_references(struct page *const pages[], int count);
 void rmap_write_protect(struct page *const pages[], int count);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "mm/frames/alloc.h"
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 
 extern struct page *zero_page;
 

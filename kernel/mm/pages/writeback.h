@@ -1,7 +1,7 @@
 /* Getting dirty pages to the disk. None of this flushes the disk's own cache. */
 #pragma once
 
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 
 void writeback_mark_dirty(struct page *page);
 void writeback_cancel(struct page *page);

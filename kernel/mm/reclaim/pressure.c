@@ -13,7 +13,7 @@
 
 #include "mm/frames/alloc.h"
 #include "mm/frames/pcp.h"
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 #include "mm/probe/counters.h"
 #include "mm/reclaim/compact.h"
 #include "mm/reclaim/reclaim.h"

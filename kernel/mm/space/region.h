@@ -3,7 +3,7 @@
 
 #include "lib/tree.h"
 #include "mm/mmu/pte.h"
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 
 #define MAX_REGIONS 65530
 

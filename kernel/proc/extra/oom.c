@@ -8,7 +8,7 @@
 #include "proc/extra/oom.h"
 
 #include "base/print.h"
-#include "mm/pages/extra/shmem.h"
+#include "mm/pages/shmem.h"
 #include "mm/probe/counters.h"
 #include "mm/reclaim/pressure.h"
 #include "mm/space/region.h"

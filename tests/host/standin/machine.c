@@ -9,10 +9,10 @@
 #include "mm/frames/zone.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/mmu/pagetable.h"
+#include "mm/pages/radix.h"
 #include "mm/probe/counters.h"
 #include "mm/probe/extra/inject.h"
 #include "mm/slab/kmalloc.h"
-#include "mm/slab/radix.h"
 #include "mm/slab/slab.h"
 
 #define LARGEST_BLOCK (PAGE_SIZE << MAX_ORDER)

@@ -8,9 +8,9 @@
 #include "arch/mmu.h"
 #include "base/clock.h"
 #include "base/print.h"
+#include "inspect/trace.h"
 #include "lib/symbols.h"
 #include "mm/probe/extra/inject.h"
-#include "mm/probe/extra/trace.h"
 #include "sched/task.h"
 
 static void stderr_put(struct sink *sink, char c)

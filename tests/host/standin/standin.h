@@ -31,7 +31,7 @@ void standin_start_objects(void);
 /* After that: the kernel's page table, this many ASID bits, and vmalloc. */
 void standin_start_translation(unsigned bits);
 
-/* Receives the events of mm/probe/extra/trace.h until the next boot. */
+/* Receives the events of inspect/trace.h until the next boot. */
 void standin_listen(void (*listener)(const char *event, uint64_t where, uint64_t amount));
 
 /* What clock_now gives. It stands still unless a test moves it. */

@@ -19,12 +19,12 @@
 
 #include "base/print.h"
 #include "dev/disk.h"
+#include "inspect/trace.h"
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/pages/userpage.h"
 #include "mm/probe/counters.h"
-#include "mm/probe/extra/trace.h"
 
 #define MAX_SLOTS       BIT(24) /* what page->slot can hold: 64 GiB */
 #define SLOT_HAS_PAGE   0x8000  /* the other bits are the count, at most about one for each task */

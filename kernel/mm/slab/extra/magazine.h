@@ -2,9 +2,9 @@
 #pragma once
 
 #include "check/poison.h"
+#include "inspect/trace.h"
 #include "lib/string.h"
 #include "mm/probe/extra/inject.h"
-#include "mm/probe/extra/trace.h"
 #include "mm/slab/slab.h"
 
 enum object_state {

@@ -5,7 +5,7 @@
  *
  * Invariant: no node is empty.
  */
-#include "mm/slab/radix.h"
+#include "mm/pages/radix.h"
 
 #include "lib/errno.h"
 #include "mm/slab/slab.h"

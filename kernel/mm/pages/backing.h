@@ -7,7 +7,7 @@
 
 #include "base/spinlock.h"
 #include "mm/frames/page.h"
-#include "mm/slab/radix.h"
+#include "mm/pages/radix.h"
 
 /* The most pages that are read, written, reclaimed or mapped at a time. */
 #define CLUSTER_PAGES 64

@@ -1,7 +1,7 @@
 /* Shared anonymous memory. */
 #pragma once
 
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 
 extern long shmem_swap_slots; /* held by all such objects together */
 

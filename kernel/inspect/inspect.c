@@ -3,7 +3,7 @@
  * slow down every fault for the sake of a rare question. The answer is worked out from the page
  * table when somebody asks.
  */
-#include "mm/inspect/inspect.h"
+#include "inspect/inspect.h"
 
 #include "lib/string.h"
 #include "mm/frames/zone.h"

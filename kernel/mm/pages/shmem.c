@@ -5,7 +5,7 @@
  *
  * A page is in memory or in a slot, never both for long; and if it is in neither, it is zeros.
  */
-#include "mm/pages/extra/shmem.h"
+#include "mm/pages/shmem.h"
 
 #include "arch/mmu.h"
 #include "lib/errno.h"

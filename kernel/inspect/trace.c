@@ -3,7 +3,7 @@
  * the ring is full the oldest events are lost, and counted. Printing it empties it. The ring takes
  * memory only from the start of a trace until all of it has been printed.
  */
-#include "mm/probe/extra/trace.h"
+#include "inspect/trace.h"
 
 #include "lib/errno.h"
 #include "mm/frames/zone.h"

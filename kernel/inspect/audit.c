@@ -8,13 +8,13 @@
  *
  * So a frame is reported as leaked only if it is a suspect in each of several audits in a row.
  */
-#include "mm/inspect/audit.h"
+#include "inspect/audit.h"
 
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "mm/frames/zone.h"
-#include "mm/pages/extra/shmem.h"
 #include "mm/pages/extra/swap.h"
+#include "mm/pages/shmem.h"
 #include "mm/pages/userpage.h"
 #include "mm/probe/counters.h"
 #include "mm/reclaim/reclaim.h"

@@ -12,7 +12,7 @@
  * New views go at the end of the list. Entries are only ever copied or moved from an older view to
  * a newer one, so a walk from the front cannot be overtaken and miss one.
  */
-#include "mm/pages/object.h"
+#include "mm/pages/backing.h"
 
 #include "mm/slab/kmalloc.h"
 
