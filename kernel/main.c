@@ -32,7 +32,7 @@
 #include "mm/reclaim/pressure.h"
 #include "mm/slab/kmalloc.h"
 #include "mm/slab/slab.h"
-#include "proc/alarm.h"
+#include "proc/extra/alarm.h"
 #include "proc/futex.h"
 #include "proc/process.h"
 #include "sys/syscall.h"

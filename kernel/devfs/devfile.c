@@ -5,6 +5,7 @@
 #include "dev/random.h"
 #include "devfs/console.h"
 #include "lib/errno.h"
+#include "lib/hooks.h"
 #include "mm/fault/usercopy.h"
 #include "sched/task.h"
 

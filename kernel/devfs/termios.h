@@ -13,7 +13,6 @@
 #define TIOCOUTQ   0x5411
 #define TIOCGWINSZ 0x5413
 #define TIOCSWINSZ 0x5414
-#define FIONREAD   0x541b
 #define TCSBRKP    0x5425
 
 /* The first four again, with the line's speeds as numbers. glibc uses these from 2.42 on. */

@@ -8,6 +8,7 @@
  */
 #include "exec/clone.h"
 
+#include "exec/sigframe.h"
 #include "fs/fdtable.h"
 #include "lib/errno.h"
 #include "lib/string.h"
@@ -16,7 +17,6 @@
 #include "mm/space/space.h"
 #include "proc/process.h"
 #include "sched/fpu.h"
-#include "sys/trap.h"
 
 #define THREAD_FLAGS (CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD)
 

@@ -15,7 +15,6 @@
 #include "mm/space/mmap.h"
 #include "proc/process.h"
 #include "sched/fpu.h"
-#include "sys/trap.h"
 
 #define SIGNAL_STACK_LEAST 2048 /* MINSIGSTKSZ */
 
@@ -203,4 +202,14 @@ void sigframe_return(void)
         signal_stack_change(&frame.stack, NULL);
     }
     trap_leave_kernel();
+}
+
+/* For a task whose frame has been made, or replaced, by hand. */
+void trap_leave_kernel(void)
+{
+    struct task *task = current_task();
+
+    if (load_once(&task->signals.attention))
+        signals_deliver(task->frame, false);
+    trap_return(task->frame);
 }

@@ -34,7 +34,23 @@
 #define AT_NO_AUTOMOUNT     0x800
 #define AT_EMPTY_PATH       0x1000
 
+#define F_DUPFD         0
+#define F_GETFD         1
+#define F_SETFD         2
+#define F_GETFL         3
+#define F_SETFL         4
+#define F_GETLK         5
+#define F_SETLK         6
+#define F_SETLKW        7
+#define F_OFD_GETLK     36 /* these three are owned by the open file, not by the process */
+#define F_OFD_SETLK     37
+#define F_OFD_SETLKW    38
+#define F_DUPFD_CLOEXEC 1030
+#define FD_CLOEXEC      1
+
 #define RENAME_NOREPLACE 1
+
+#define FIONREAD 0x541b /* ioctl: how many bytes could be read now */
 
 #define SEEK_SET 0
 #define SEEK_CUR 1
@@ -53,6 +69,18 @@
 
 /* A device number. This encoding is Linux's for a major below 4096 and a minor below 256. */
 #define DEVICE(major, minor) ((major) << 8 | (minor))
+
+#define DEVICE_NULL    DEVICE(1, 3)
+#define DEVICE_ZERO    DEVICE(1, 5)
+#define DEVICE_RANDOM  DEVICE(1, 8)
+#define DEVICE_URANDOM DEVICE(1, 9)
+#define DEVICE_TTY     DEVICE(5, 0)
+#define DEVICE_CONSOLE DEVICE(5, 1)
+
+/* Linux has links for /dev/stdin and the like. Here they are nodes, under a spare number. */
+#define DEVICE_DESCRIPTOR(fd) DEVICE(60, fd)
+
+#define DEVICE_ROOT_DISK DEVICE(254, 0) /* cannot be opened; it is only the st_dev of its files */
 
 struct stat_time {
     int64_t seconds;

@@ -5,7 +5,6 @@
  * Every change to an inode is saved to the log at once, so a cached inode is never dirty.
  */
 #include "fs/inode.h"
-#include "devfs/devfile.h"
 #include "fs/fs.h"
 #include "fs/regular.h"
 #include "fs/volume/platform.h"

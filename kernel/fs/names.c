@@ -4,13 +4,12 @@
  * across a power cut.
  */
 #include "fs/names.h"
-#include "devfs/devfile.h"
 #include "fs/fs.h"
 #include "fs/inode.h"
 #include "fs/regular.h"
 #include "lib/errno.h"
+#include "lib/hooks.h"
 #include "lib/string.h"
-#include "procfs/procfs.h"
 
 #define DOT_ENTRIES 2 /* reading a directory gives "." and ".." before the stored entries */
 

@@ -3,7 +3,6 @@
  * disk and /proc alike. Only /proc has symbolic links.
  */
 #include "fs/path.h"
-#include "devfs/devfile.h"
 #include "fs/fdtable.h"
 #include "fs/inode.h"
 #include "fs/names.h"

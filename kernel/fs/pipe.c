@@ -6,8 +6,8 @@
  * Copying to or from user memory may sleep, so it cannot be done under the spinlock. A reader or
  * writer marks the pipe busy instead, which keeps out the others until it has finished.
  */
-#include "devfs/termios.h"
-#include "fs/fdtable.h"
+#include "fs/pipe.h"
+
 #include "fs/poll.h"
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
@@ -15,7 +15,6 @@
 #include "mm/slab/kmalloc.h"
 #include "proc/signal.h"
 #include "sched/sched.h"
-#include "sys/syscall.h"
 
 #define PIPE_PAGES  16
 #define RAM_SHARE   8    /* the full-sized pipes could fill at most one part in so many */
@@ -232,7 +231,7 @@ static const struct file_ops pipe_ops = {
 };
 
 /* Makes the reading end and the writing end. */
-static int pipe_create(struct file *ends[2], int flags)
+int pipe_create(struct file *ends[2], int flags)
 {
     static uint64_t pipes_made;
     struct pipe *pipe = kmalloc(sizeof(*pipe), ALLOC_ZERO);
@@ -260,30 +259,4 @@ static int pipe_create(struct file *ends[2], int flags)
     }
     pipe->has_writer = true;
     return 0;
-}
-
-long sys_pipe2(vaddr_t result, long wide_flags)
-{
-    int flags = (int)wide_flags;
-    struct file *ends[2];
-    int fds[2];
-
-    if (flags & ~(O_CLOEXEC | O_NONBLOCK))
-        return -EINVAL;
-
-    int error = pipe_create(ends, flags & O_NONBLOCK);
-
-    if (error)
-        return error;
-    for (int i = 0; i < 2; i++) {
-        fds[i] = fd_install(ends[i], 0, flags & O_CLOEXEC);
-        error = MIN(error, fds[i]);
-        file_put(ends[i]);
-    }
-    if (!error)
-        error = copy_to_user(result, fds, sizeof(fds));
-    for (int i = 0; error && i < 2; i++)
-        if (fds[i] >= 0)
-            fd_close(fds[i]);
-    return error;
 }

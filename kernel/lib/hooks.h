@@ -8,6 +8,7 @@
 
 #include "lib/format.h"
 
+struct file;
 struct held_locks;
 struct task;
 struct trap_frame;
@@ -43,3 +44,10 @@ void task_switched(struct task *dead);
 
 /* mm/reclaim -> proc: kswapd is a task, and making one takes mm. At boot only. */
 void task_start_kernel_thread(const char *name, void (*body)(void));
+
+/* fs -> devfs: opening a device node makes the file that device's. Sets its `ops`, or gives -ENXIO.
+ */
+int device_open(struct file *file, unsigned number);
+
+/* fs -> procfs: the name /proc leads off the disk. Makes a new file for that directory. */
+int procfs_root(struct file **result);

@@ -33,6 +33,8 @@ typedef uint64_t pfn_t;   /* a physical address divided by the page size */
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
 #define NORETURN __attribute__((noreturn))
+/* A function that gives way to another of the same name, if the kernel is linked with one. */
+#define WEAK __attribute__((weak))
 /* For the slow half of a function: inlined, it would make the fast half save more registers. */
 #define NOINLINE __attribute__((noinline))
 /* For per-CPU data: two harts that write to one cache line slow each other down. */

@@ -33,24 +33,12 @@ struct process {
     struct sigaction actions[SIGNAL_MAX];
 };
 
-/* What /proc shows of a process. */
-struct process_info {
-    int pid, parent, threads;
-    char name[TASK_NAME_MAX];
-    char state; /* R, S, D or Z, as on Linux */
-    const char *waiting_for;
-    sigset_t pending, blocked, ignored, caught;
-    struct space *space;  /* NULL for a zombie; otherwise the caller must space_put it */
-    struct file *program; /* likewise, with file_put */
-};
-
 static inline struct process *current_process(void)
 {
     return current_task()->process;
 }
 
-int process_get_info(int pid, struct process_info *info); /* 0 or -ESRCH */
-int process_next_pid(int pid);                            /* the lowest above `pid`, or 0 */
+int process_next_pid(int pid); /* the lowest above `pid`, or 0 */
 
 int process_count_tasks(void);
 

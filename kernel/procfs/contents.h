@@ -3,7 +3,7 @@
 
 #include "arch/layout.h"
 #include "lib/format.h"
-#include "proc/process.h"
+#include "procfs/info.h"
 
 /* A request for one piece of a file's text. Most files are one piece; `maps` has one a region. */
 struct piece {

@@ -42,4 +42,3 @@ int proc_open(struct file *file);
 void proc_release(struct file *file);
 ssize_t proc_read(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset);
 ssize_t proc_write(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset);
-void proc_info_release(struct process_info *info);

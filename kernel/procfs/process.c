@@ -1,5 +1,5 @@
 /* The files in /proc about one process. A zombie has no address space, and shows none. */
-#include "devfs/devfile.h"
+#include "fs/file.h"
 #include "inspect/inspect.h"
 #include "lib/errno.h"
 #include "mm/frames/alloc.h"

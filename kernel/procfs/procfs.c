@@ -2,10 +2,9 @@
  * The names in /proc. They are all in one table, in which the directory of a process appears once
  * and stands for every pid. An open file remembers a pid, not a process, so it keeps none alive.
  */
-#include "procfs/procfs.h"
-
 #include "fs/path.h"
 #include "lib/errno.h"
+#include "lib/hooks.h"
 #include "lib/string.h"
 #include "mm/slab/kmalloc.h"
 #include "procfs/node.h"

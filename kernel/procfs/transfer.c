@@ -7,7 +7,6 @@
 #include "mm/fault/usercopy.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/slab/kmalloc.h"
-#include "mm/space/space.h"
 #include "procfs/node.h"
 
 #define MAX_WRITE 31
@@ -46,14 +45,6 @@ static int text_resize(struct proc_file *file, size_t room)
     file->text = text;
     file->room = room;
     return 0;
-}
-
-void proc_info_release(struct process_info *info)
-{
-    if (info->space)
-        space_put(info->space);
-    if (info->program)
-        file_put(info->program);
 }
 
 /* Replaces the buffer's piece with the next one. */

@@ -1,6 +1,6 @@
 /*
- * Every system call: Linux's number, the name, and the handler's parameters. This file is
- * included once to declare the handlers and once to make the table.
+ * Every system call, with linux/calls.h: Linux's number, the name, and the handler's parameters.
+ * This file is included once to declare the handlers and once to make the table.
  *
  * Arguments arrive as whole registers. The calling convention lets a function assume that a
  * 32-bit argument is sign-extended, which user code need not have done, so every parameter here
@@ -9,7 +9,6 @@
 
 /* Contents of files: file.c */
 CALL(46, ftruncate, long fd, long size)
-CALL(47, fallocate, long fd, long mode, long offset, long size)
 CALL(61, getdents64, long fd, vaddr_t buffer, size_t size)
 CALL(62, lseek, long fd, long offset, long whence)
 CALL(63, read, long fd, vaddr_t buffer, size_t size)
@@ -18,20 +17,16 @@ CALL(65, readv, long fd, vaddr_t vector, size_t count)
 CALL(66, writev, long fd, vaddr_t vector, size_t count)
 CALL(67, pread64, long fd, vaddr_t buffer, size_t size, long offset)
 CALL(68, pwrite64, long fd, vaddr_t buffer, size_t size, long offset)
-CALL(69, preadv, long fd, vaddr_t vector, size_t count, uint64_t offset)
-CALL(70, pwritev, long fd, vaddr_t vector, size_t count, uint64_t offset)
 CALL(81, sync, void)
 CALL(82, fsync, long fd)
-CALL(83, fdatasync, long fd)
-CALL(267, syncfs, long fd)
 
 /* Descriptors: fd.c */
 CALL(23, dup, long fd)
 CALL(24, dup3, long fd, long new_fd, long flags)
 CALL(25, fcntl, long fd, long command, uint64_t argument)
 CALL(29, ioctl, long fd, long request, vaddr_t argument)
-CALL(32, flock, long fd, long operation)
 CALL(57, close, long fd)
+CALL(59, pipe2, vaddr_t result, long flags)
 
 /* Names: path.c */
 CALL(17, getcwd, vaddr_t buffer, size_t size)
@@ -39,31 +34,18 @@ CALL(33, mknodat, long dirfd, vaddr_t path, long mode, long device)
 CALL(34, mkdirat, long dirfd, vaddr_t path, long mode)
 CALL(35, unlinkat, long dirfd, vaddr_t path, long flags)
 CALL(37, linkat, long old_dirfd, vaddr_t old_path, long new_dirfd, vaddr_t new_path, long flags)
-CALL(45, truncate, vaddr_t path, long size)
 CALL(49, chdir, vaddr_t path)
-CALL(50, fchdir, long fd)
 CALL(56, openat, long dirfd, vaddr_t path, long flags, long mode)
 CALL(78, readlinkat, long dirfd, vaddr_t path, vaddr_t buffer, long size)
-CALL(166, umask, long mask)
 CALL(276, renameat2, long old_dirfd, vaddr_t old_path, long new_dirfd, vaddr_t new_path, long flags)
 
 /* Attributes of files: stat.c */
-CALL(43, statfs, vaddr_t path, vaddr_t buffer)
-CALL(44, fstatfs, long fd, vaddr_t buffer)
 CALL(48, faccessat, long dirfd, vaddr_t path, long mode)
-CALL(52, fchmod, long fd, long mode)
-CALL(53, fchmodat, long dirfd, vaddr_t path, long mode)
-CALL(54, fchownat, long dirfd, vaddr_t path, long user, long group, long flags)
-CALL(55, fchown, long fd, long user, long group)
 CALL(79, newfstatat, long dirfd, vaddr_t path, vaddr_t buffer, long flags)
 CALL(80, fstat, long fd, vaddr_t buffer)
-CALL(88, utimensat, long dirfd, vaddr_t path, vaddr_t times, long flags)
 CALL(439, faccessat2, long dirfd, vaddr_t path, long mode, long flags)
 
-/* Pipes and polling: fs/pipe.c, fs/poll.c */
-CALL(59, pipe2, vaddr_t result, long flags)
-CALL(72, pselect6, long count, vaddr_t reads, vaddr_t writes, vaddr_t exceptions, vaddr_t timeout,
-     vaddr_t mask_and_size)
+/* Waiting for files: poll.c */
 CALL(73, ppoll, vaddr_t list, size_t count, vaddr_t timeout, vaddr_t mask, size_t mask_size)
 
 /* Memory: memory.c */
@@ -81,13 +63,11 @@ CALL(229, munlock, vaddr_t start, size_t size)
 CALL(232, mincore, vaddr_t start, size_t size, vaddr_t result)
 CALL(233, madvise, vaddr_t start, size_t size, long advice)
 
-/* Processes and threads: process.c */
+/* Processes and threads: process.c, futex.c */
 CALL(93, exit, long code)
 CALL(94, exit_group, long code)
-CALL(96, set_tid_address, vaddr_t address)
 CALL(98, futex, vaddr_t address, long operation, long value, vaddr_t timeout, vaddr_t unused,
      long bits)
-CALL(99, set_robust_list, vaddr_t head, size_t size)
 CALL(124, sched_yield, void)
 CALL(165, getrusage, long who, vaddr_t result)
 CALL(172, getpid, void)
@@ -99,36 +79,25 @@ CALL(260, wait4, long pid, vaddr_t status, long options, vaddr_t usage)
 
 /* Signals: signal.c */
 CALL(129, kill, long pid, long number)
-CALL(130, tkill, long id, long number)
 CALL(131, tgkill, long pid, long id, long number)
 CALL(132, sigaltstack, vaddr_t wanted, vaddr_t old)
 CALL(133, rt_sigsuspend, vaddr_t mask, size_t mask_size)
 CALL(134, rt_sigaction, long number, vaddr_t wanted, vaddr_t old, size_t mask_size)
 CALL(135, rt_sigprocmask, long how, vaddr_t mask, vaddr_t old, size_t mask_size)
 CALL(136, rt_sigpending, vaddr_t result, size_t mask_size)
-CALL(137, rt_sigtimedwait, vaddr_t mask, vaddr_t result, vaddr_t timeout, size_t mask_size)
 CALL(139, rt_sigreturn, void)
 
 /* Time: time.c */
 CALL(101, nanosleep, vaddr_t duration, vaddr_t left)
-CALL(102, getitimer, long which, vaddr_t result)
-CALL(103, setitimer, long which, vaddr_t wanted, vaddr_t old)
 CALL(113, clock_gettime, long clock, vaddr_t result)
 CALL(114, clock_getres, long clock, vaddr_t result)
 CALL(115, clock_nanosleep, long clock, long flags, vaddr_t time, vaddr_t left)
-CALL(153, times, vaddr_t result)
-CALL(169, gettimeofday, vaddr_t result, vaddr_t zone)
 
 /* The system: system.c */
 CALL(123, sched_getaffinity, long id, size_t size, vaddr_t result)
 CALL(142, reboot, long magic, long more_magic, long command)
 CALL(160, uname, vaddr_t result)
-CALL(163, getrlimit, long resource, vaddr_t result)
-CALL(168, getcpu, vaddr_t cpu, vaddr_t node)
-CALL(174, getuid, void)
-CALL(175, geteuid, void)
-CALL(176, getgid, void)
-CALL(177, getegid, void)
 CALL(179, sysinfo, vaddr_t result)
-CALL(261, prlimit64, long pid, long resource, vaddr_t wanted, vaddr_t old)
 CALL(278, getrandom, vaddr_t buffer, size_t size, long flags)
+
+#include "linux/calls.h"

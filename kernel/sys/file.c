@@ -13,11 +13,6 @@
 #define SEEK_DATA    3
 #define SEEK_HOLE    4
 
-enum direction {
-    READ,
-    WRITE
-};
-
 struct iovec {
     vaddr_t base;
     size_t size;
@@ -156,8 +151,8 @@ static ssize_t transfer_segments(struct file *file, enum direction direction, va
 }
 
 /* With no `offset`, uses the file's own. */
-static ssize_t transfer_vector(int fd, enum direction direction, vaddr_t vector, size_t count,
-                               uint64_t *offset)
+ssize_t transfer_vector(int fd, enum direction direction, vaddr_t vector, size_t count,
+                        uint64_t *offset)
 {
     if (offset && (int64_t)*offset < 0)
         return -EINVAL;
@@ -183,16 +178,6 @@ long sys_readv(long fd, vaddr_t vector, size_t count)
 long sys_writev(long fd, vaddr_t vector, size_t count)
 {
     return transfer_vector(fd, WRITE, vector, count, NULL);
-}
-
-long sys_preadv(long fd, vaddr_t vector, size_t count, uint64_t offset)
-{
-    return transfer_vector(fd, READ, vector, count, &offset);
-}
-
-long sys_pwritev(long fd, vaddr_t vector, size_t count, uint64_t offset)
-{
-    return transfer_vector(fd, WRITE, vector, count, &offset);
 }
 
 /* Where a seek leads. To SEEK_DATA and SEEK_HOLE, a file is all data, as lseek(2) allows. */
@@ -292,27 +277,6 @@ long sys_ftruncate(long fd, long size)
     return error;
 }
 
-long sys_fallocate(long fd, long mode, long offset, long size)
-{
-    struct file *file = fd_get(fd);
-    int error;
-
-    if (!file)
-        return -EBADF;
-    if (offset < 0 || size <= 0)
-        error = -EINVAL;
-    else if ((int)mode != 0)
-        error = -EOPNOTSUPP;
-    else if (!file_writable(file))
-        error = -EBADF;
-    else if (!file_object(file))
-        error = file->inode || file->ops->seekable ? -ENODEV : -ESPIPE;
-    else
-        error = regular_allocate(file->inode, offset, (uint64_t)offset + size);
-    file_put(file);
-    return error;
-}
-
 long sys_fsync(long fd)
 {
     struct file *file = fd_get_opened(fd);
@@ -326,23 +290,8 @@ long sys_fsync(long fd)
     return error;
 }
 
-long sys_fdatasync(long fd)
-{
-    return sys_fsync(fd);
-}
-
 long sys_sync(void)
 {
     fs_sync();
     return 0;
-}
-
-long sys_syncfs(long fd)
-{
-    struct file *file = fd_get_opened(fd);
-
-    if (!file)
-        return -EBADF;
-    file_put(file);
-    return fs_sync();
 }

@@ -2,7 +2,6 @@
 #include "fs/path.h"
 #include "fs/fdtable.h"
 #include "fs/names.h"
-#include "fs/regular.h"
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
 #include "mm/frames/alloc.h"
@@ -117,21 +116,6 @@ long sys_renameat2(long old_dirfd, vaddr_t old_path, long new_dirfd, vaddr_t new
     return error;
 }
 
-long sys_truncate(vaddr_t path, long size)
-{
-    struct file *file;
-    int error = size < 0 ? -EINVAL : path_lookup_user(AT_FDCWD, path, 0, &file);
-
-    if (error)
-        return error;
-    if (file_object(file))
-        error = regular_truncate(file->inode, size);
-    else
-        error = file_is_directory(file) ? -EISDIR : -EINVAL;
-    file_put(file);
-    return error;
-}
-
 long sys_readlinkat(long dirfd, vaddr_t path, vaddr_t buffer, long size)
 {
     struct file *link;
@@ -169,18 +153,6 @@ long sys_chdir(vaddr_t path)
     return error;
 }
 
-long sys_fchdir(long fd)
-{
-    struct file *directory = fd_get(fd);
-
-    if (!directory)
-        return -EBADF;
-
-    int error = cwd_set(directory);
-    file_put(directory);
-    return error;
-}
-
 long sys_getcwd(vaddr_t buffer, size_t size)
 {
     char *path = kalloc();
@@ -199,9 +171,4 @@ long sys_getcwd(vaddr_t buffer, size_t size)
         result = -EFAULT;
     kalloc_free(path);
     return result;
-}
-
-long sys_umask(long mask)
-{
-    return umask_exchange(mask);
 }

@@ -4,13 +4,11 @@
 #include "exec/clone.h"
 #include "exec/exec.h"
 #include "exec/exit.h"
+#include "exec/sigframe.h"
 #include "fs/path.h"
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
 #include "mm/frames/alloc.h"
-#include "proc/extra/robust.h"
-#include "proc/futex.h"
-#include "sys/trap.h"
 
 #define WNOHANG    1
 #define WUNTRACED  2 /* no child ever stops, or continues, so these two change nothing */
@@ -20,13 +18,6 @@
 #define RUSAGE_SELF     0
 #define RUSAGE_CHILDREN (-1)
 #define RUSAGE_THREAD   1
-
-#define FUTEX_WAIT           0
-#define FUTEX_WAKE           1
-#define FUTEX_WAIT_BITSET    9
-#define FUTEX_WAKE_BITSET    10
-#define FUTEX_PRIVATE        128
-#define FUTEX_CLOCK_REALTIME 256
 
 struct rusage {
     struct timeval user_time, system_time;
@@ -49,20 +40,6 @@ long sys_getppid(void)
 long sys_gettid(void)
 {
     return current_task()->id;
-}
-
-long sys_set_tid_address(vaddr_t address)
-{
-    current_task()->clear_on_exit = address;
-    return current_task()->id;
-}
-
-long sys_set_robust_list(vaddr_t head, size_t size)
-{
-    if (size != sizeof(struct robust_head))
-        return -EINVAL;
-    current_task()->robust_head = head;
-    return 0;
 }
 
 long sys_sched_yield(void)
@@ -152,39 +129,4 @@ long sys_getrusage(long who, vaddr_t result)
         return -EINVAL;
     }
     return usage_to_user(result, &usage);
-}
-
-/* FUTEX_WAIT's time is a duration, and FUTEX_WAIT_BITSET's is a moment. */
-static long futex_sleep(vaddr_t address, int operation, uint32_t value, vaddr_t timeout,
-                        uint32_t bits)
-{
-    uint64_t deadline = FOREVER;
-    int error = timeout ? timespec_from_user(&deadline, timeout) : 0;
-
-    if (error)
-        return error;
-    if ((operation & ~(FUTEX_PRIVATE | FUTEX_CLOCK_REALTIME)) == FUTEX_WAIT)
-        deadline = deadline_after(deadline);
-    else if (timeout && (operation & FUTEX_CLOCK_REALTIME))
-        deadline = deadline_at_time_of_day(deadline);
-    error = futex_wait(address, !(operation & FUTEX_PRIVATE), value, bits, deadline);
-    return error == -ERESTART_CALL && timeout ? -EINTR : error;
-}
-
-long sys_futex(vaddr_t address, long operation, long value, vaddr_t timeout, vaddr_t unused,
-               long bits)
-{
-    int command = (int)operation & ~(FUTEX_PRIVATE | FUTEX_CLOCK_REALTIME);
-
-    if (command == FUTEX_WAIT || command == FUTEX_WAKE)
-        bits = FUTEX_ANY_BIT;
-    else if (command != FUTEX_WAIT_BITSET && command != FUTEX_WAKE_BITSET)
-        return -ENOSYS;
-    if ((operation & FUTEX_CLOCK_REALTIME) && command != FUTEX_WAIT_BITSET)
-        return -ENOSYS;
-    if ((uint32_t)bits == 0)
-        return -EINVAL;
-    if (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET)
-        return futex_sleep(address, operation, value, timeout, bits);
-    return futex_wake(address, !(operation & FUTEX_PRIVATE), value, bits);
 }

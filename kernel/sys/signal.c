@@ -46,7 +46,7 @@ long sys_kill(long pid, long number)
 }
 
 /* A `pid` of 0 matches any process. */
-static int kill_thread(int pid, int id, int number)
+int kill_thread(int pid, int id, int number)
 {
     if (id <= 0 || !signal_can_be_sent(number))
         return -EINVAL;
@@ -59,11 +59,6 @@ static int kill_thread(int pid, int id, int number)
 
     spin_unlock(&process_lock);
     return result;
-}
-
-long sys_tkill(long id, long number)
-{
-    return kill_thread(0, id, number);
 }
 
 long sys_tgkill(long pid, long id, long number)
@@ -96,7 +91,7 @@ long sys_rt_sigaction(long number, vaddr_t wanted, vaddr_t old, size_t mask_size
     return old ? copy_to_user(old, &old_action, sizeof(old_action)) : 0;
 }
 
-static int mask_from_user(sigset_t *mask, vaddr_t address, size_t size)
+int mask_from_user(sigset_t *mask, vaddr_t address, size_t size)
 {
     return size == sizeof(*mask) ? copy_from_user(mask, address, size) : -EINVAL;
 }
@@ -142,25 +137,6 @@ long sys_rt_sigsuspend(vaddr_t mask, size_t mask_size)
         return error;
     signal_block_for_call(blocked);
     return signal_wait(0, &(struct siginfo){0}, FOREVER);
-}
-
-long sys_rt_sigtimedwait(vaddr_t mask, vaddr_t result, vaddr_t timeout, size_t mask_size)
-{
-    union {
-        uint8_t bytes[128];
-        struct siginfo info;
-    } answer = {{0}};
-    uint64_t duration = FOREVER;
-    sigset_t wanted;
-    int error = mask_from_user(&wanted, mask, mask_size);
-
-    if (error || (timeout && (error = timespec_from_user(&duration, timeout))))
-        return error;
-
-    int number = signal_wait(wanted, &answer.info, deadline_after(duration));
-
-    return number > 0 && result && copy_to_user(result, &answer, sizeof(answer)) < 0 ? -EFAULT
-                                                                                     : number;
 }
 
 long sys_rt_sigreturn(void)

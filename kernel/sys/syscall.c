@@ -7,6 +7,12 @@
 #include "lib/string.h"
 #include "sched/task.h"
 
+/* Being weak, the handlers in linux/ need not be linked. Their places in the table are then NULL.
+ */
+#define CALL(number, name, ...) WEAK long sys_##name(__VA_ARGS__);
+#include "sys/linux/calls.h"
+#undef CALL
+
 syscall_handler *const syscall_handlers[SYSCALL_LIMIT] = {
 #define CALL(number, name, ...) [number] = (syscall_handler *)(void (*)(void))sys_##name,
 #include "sys/calls.h"
@@ -62,7 +68,7 @@ long syscall_run_slowly(const struct trap_frame *frame)
     const long args[] = {frame->a0, frame->a1, frame->a2, frame->a3, frame->a4, frame->a5};
     char text[160];
 
-    if (!call) {
+    if (!call || !syscall_handlers[call->number]) {
         if (syscall_fast_limit == 0)
             kprintf("[%d] unknown call %lu = %d\n", current_task()->id, frame->a7, -ENOSYS);
         return -ENOSYS;

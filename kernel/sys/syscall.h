@@ -8,24 +8,8 @@
 
 #define CALL(number, name, ...) long sys_##name(__VA_ARGS__);
 #include "sys/calls.h"
+#include "sys/shared.h"
 #undef CALL
-
-struct timespec {
-    int64_t seconds, nanoseconds;
-};
-
-/* Reads a struct timespec as nanoseconds, FOREVER at most. Gives 0, -EFAULT or -EINVAL. */
-int timespec_from_user(uint64_t *nanoseconds, vaddr_t address);
-int timespec_to_user(vaddr_t address, uint64_t nanoseconds);
-
-/* The clock_now() at which the time of day will be this, FOREVER at most. */
-uint64_t deadline_at_time_of_day(uint64_t nanoseconds);
-
-struct timeval {
-    int64_t seconds, microseconds;
-};
-
-struct timeval timeval_from_nanoseconds(uint64_t nanoseconds);
 
 #define SYSCALL_LIMIT 448 /* no call has a number so high */
 

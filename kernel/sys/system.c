@@ -3,7 +3,6 @@
 
 #include "dev/random.h"
 #include "exec/exit.h"
-#include "fs/fdtable.h"
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
 #include "mm/frames/zone.h"
@@ -19,14 +18,6 @@
 #define GRND_RANDOM   2
 #define GRND_INSECURE 4
 
-enum resource {
-    RLIMIT_STACK = 3,
-    RLIMIT_CORE = 4,
-    RLIMIT_NPROC = 6,
-    RLIMIT_NOFILE = 7,
-    RLIMIT_COUNT = 16
-};
-
 struct sysinfo {
     uint64_t uptime, loads[3];
     uint64_t total_ram, free_ram, shared_ram, buffer_ram, total_swap, free_swap;
@@ -34,27 +25,6 @@ struct sysinfo {
     uint64_t total_high, free_high;
     uint64_t unit; /* 32 bits, and padding */
 };
-
-/* There is one user, root. */
-long sys_getuid(void)
-{
-    return 0;
-}
-
-long sys_geteuid(void)
-{
-    return 0;
-}
-
-long sys_getgid(void)
-{
-    return 0;
-}
-
-long sys_getegid(void)
-{
-    return 0;
-}
 
 /* glibc wants a release no older than the Linux whose calls it uses. */
 long sys_uname(vaddr_t result)
@@ -82,7 +52,7 @@ long sys_sysinfo(vaddr_t result)
 }
 
 /* 0 stands for the caller. */
-static bool task_exists(int id)
+bool task_exists(int id)
 {
     spin_lock(&process_lock);
 
@@ -102,52 +72,6 @@ long sys_sched_getaffinity(long id, size_t size, vaddr_t result)
     if (!task_exists(id))
         return -ESRCH;
     return copy_to_user(result, &mask, sizeof(mask)) < 0 ? -EFAULT : (long)sizeof(mask);
-}
-
-long sys_getcpu(vaddr_t cpu, vaddr_t node)
-{
-    int id = cpu_id(), node_id = cpu_node();
-
-    if (cpu && copy_to_user(cpu, &id, sizeof(id)) < 0)
-        return -EFAULT;
-    return node ? copy_to_user(node, &node_id, sizeof(node_id)) : 0;
-}
-
-static uint64_t resource_limit(enum resource resource)
-{
-    switch (resource) {
-    case RLIMIT_STACK:
-        return USER_STACK_SIZE;
-    case RLIMIT_CORE:
-        return 0;
-    case RLIMIT_NPROC:
-        return MAX_TASKS;
-    case RLIMIT_NOFILE:
-        return MAX_DESCRIPTORS;
-    default:
-        return UINT64_MAX;
-    }
-}
-
-/* The limits are fixed, so they can be `set` only to what they are. */
-long sys_prlimit64(long pid, long resource, vaddr_t wanted, vaddr_t old)
-{
-    uint64_t limit = resource_limit(resource), limits[2] = {limit, limit};
-
-    if (wanted && copy_from_user(limits, wanted, sizeof(limits)) < 0)
-        return -EFAULT;
-    if (!task_exists(pid))
-        return -ESRCH;
-    if ((unsigned)resource >= RLIMIT_COUNT || limits[0] > limits[1])
-        return -EINVAL;
-    if (limits[0] != limit || limits[1] != limit)
-        return -EPERM;
-    return old ? copy_to_user(old, limits, sizeof(limits)) : 0;
-}
-
-long sys_getrlimit(long resource, vaddr_t result)
-{
-    return result ? sys_prlimit64(0, resource, 0, result) : -EFAULT;
 }
 
 long sys_getrandom(vaddr_t buffer, size_t size, long flags)

@@ -150,13 +150,3 @@ void trap_handle(struct trap_frame *frame)
     if (unlikely(load_once(&current_task()->signals.attention)))
         signals_deliver(frame, false);
 }
-
-/* For a task whose frame has been made, or replaced, by hand. */
-void trap_leave_kernel(void)
-{
-    struct task *task = current_task();
-
-    if (load_once(&task->signals.attention))
-        signals_deliver(task->frame, false);
-    trap_return(task->frame);
-}

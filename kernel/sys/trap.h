@@ -5,4 +5,3 @@
 #include "lib/hooks.h"
 
 void trap_init_cpu(void);
-NORETURN void trap_leave_kernel(void);

@@ -12,14 +12,16 @@ NOT_FLAGS = {"MAP_TYPE", "MAP_KNOWN", "CLONE_SIGNAL_MASK", "CLOCK_COUNT", "RLIMI
 
 
 def test_manual_lists_each_call_once_and_no_other():
-    calls = re.findall(r"^CALL\(\d+, (\w+)", (TOP / "kernel/sys/calls.h").read_text(), re.M)
+    tables = "".join(path.read_text() for path in (TOP / "kernel/sys").rglob("calls.h"))
+    calls = re.findall(r"^CALL\(\d+, (\w+)", tables, re.M)
     first_cells = re.findall(r"^\| (`[^|]*)\|", MANUAL, re.M)
     listed = [name for cell in first_cells for name in re.findall(r"`(\w+)`", cell)]
     assert sorted(listed) == sorted(calls)
 
 
 def test_manual_names_each_flag_that_the_calls_define():
-    paths = [*(TOP / "kernel/sys").glob("*.c"), TOP / "kernel/exec/clone.h"]
+    paths = [*(TOP / "kernel/sys").rglob("*.c"), TOP / "kernel/exec/clone.h",
+             TOP / "kernel/fs/abi.h"]
     source = "".join(path.read_text() for path in paths)
     flags = set(re.findall(rf"^(?:#define |    )({FLAG})(?: +[^ (]| +\(-|,)", source, re.M))
     assert len(flags) > 60

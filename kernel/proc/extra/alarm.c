@@ -1,5 +1,5 @@
 /* Alarms. One kernel thread sleeps until the earliest, and sends the signals. */
-#include "proc/alarm.h"
+#include "proc/extra/alarm.h"
 
 #include "proc/process.h"
 

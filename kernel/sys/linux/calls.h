@@ -1,0 +1,51 @@
+/*
+ * The calls that Octavo's own programs can do without, in the form of sys/calls.h. A kernel that is
+ * linked without their handlers gives ENOSYS for them.
+ */
+
+/* files.c */
+CALL(45, truncate, vaddr_t path, long size)
+CALL(47, fallocate, long fd, long mode, long offset, long size)
+CALL(50, fchdir, long fd)
+CALL(69, preadv, long fd, vaddr_t vector, size_t count, uint64_t offset)
+CALL(70, pwritev, long fd, vaddr_t vector, size_t count, uint64_t offset)
+CALL(83, fdatasync, long fd)
+CALL(166, umask, long mask)
+CALL(267, syncfs, long fd)
+
+/* attributes.c */
+CALL(43, statfs, vaddr_t path, vaddr_t buffer)
+CALL(44, fstatfs, long fd, vaddr_t buffer)
+CALL(52, fchmod, long fd, long mode)
+CALL(53, fchmodat, long dirfd, vaddr_t path, long mode)
+CALL(54, fchownat, long dirfd, vaddr_t path, long user, long group, long flags)
+CALL(55, fchown, long fd, long user, long group)
+CALL(88, utimensat, long dirfd, vaddr_t path, vaddr_t times, long flags)
+
+/* locks.c */
+CALL(32, flock, long fd, long operation)
+
+/* select.c */
+CALL(72, pselect6, long count, vaddr_t reads, vaddr_t writes, vaddr_t exceptions, vaddr_t timeout,
+     vaddr_t mask_and_size)
+
+/* tasks.c */
+CALL(96, set_tid_address, vaddr_t address)
+CALL(99, set_robust_list, vaddr_t head, size_t size)
+CALL(130, tkill, long id, long number)
+CALL(137, rt_sigtimedwait, vaddr_t mask, vaddr_t result, vaddr_t timeout, size_t mask_size)
+CALL(168, getcpu, vaddr_t cpu, vaddr_t node)
+CALL(174, getuid, void)
+CALL(175, geteuid, void)
+CALL(176, getgid, void)
+CALL(177, getegid, void)
+
+/* limits.c */
+CALL(163, getrlimit, long resource, vaddr_t result)
+CALL(261, prlimit64, long pid, long resource, vaddr_t wanted, vaddr_t old)
+
+/* time.c */
+CALL(102, getitimer, long which, vaddr_t result)
+CALL(103, setitimer, long which, vaddr_t wanted, vaddr_t old)
+CALL(153, times, vaddr_t result)
+CALL(169, gettimeofday, vaddr_t result, vaddr_t zone)
