@@ -31,13 +31,7 @@ struct vfork_wait {
     struct waitq queue;
 };
 
-static bool flags_are_supported(uint64_t flags)
-{
-    uint64_t kind = flags & ~OPTION_FLAGS;
-
-    return (kind & ~CLONE_SIGNAL_MASK) == THREAD_FLAGS || (kind & ~CLONE_VM) == SIGCHLD;
-}
-
+/* Where a new task starts: it returns from the call that its parent made. */
 static NORETURN void child_begin(void)
 {
     struct task *task = current_task();
@@ -47,59 +41,48 @@ static NORETURN void child_begin(void)
     trap_leave_kernel();
 }
 
-static void child_copy_registers(struct task *child, const struct clone_request *request)
-{
-    struct task *parent = current_task();
-
-    *child->frame = *parent->frame;
-    child->frame->a0 = 0;
-    if (request->stack)
-        child->frame->sp = request->stack;
-    if (request->flags & CLONE_SETTLS)
-        child->frame->tp = request->tls;
-    if ((child->uses_fp = parent->uses_fp)) {
-        fpu_flush();
-        child->fp = parent->fp;
-    }
-}
-
-static int child_equip(struct task *child, const struct clone_request *request)
+/*
+ * Makes `child` like the running task: its registers, its descriptors and its memory. Gives 0 or
+ * -ENOMEM, and then the caller must put whichever of the last two it has got.
+ */
+static int child_copy(struct task *child, const struct clone_request *request)
 {
     struct task *parent = current_task();
     uint64_t flags = request->flags;
 
     memcpy(child->name, parent->name, TASK_NAME_MAX);
-    child_copy_registers(child, request);
-    child->set_on_start = flags & CLONE_CHILD_SETTID ? request->child_id_at : 0;
-    child->clear_on_exit = flags & CLONE_CHILD_CLEARTID ? request->child_id_at : 0;
-    child->signals.blocked = parent->signals.blocked;
-    if ((flags & (CLONE_VM | CLONE_VFORK)) != CLONE_VM)
-        child->signals.stack = parent->signals.stack; /* the two cannot be on it at once */
-    child->files = flags & CLONE_FILES ? fdtable_get(parent->files) : fdtable_copy(parent->files);
-    if (child->files)
-        child->space = flags & CLONE_VM ? space_get(parent->space) : space_fork(parent->space);
-    return child->space ? 0 : -ENOMEM;
-}
-
-/* Makes the child known. `process` is a new one, or for a thread our own. */
-static int child_register(struct task *child, struct process *process, struct vfork_wait *vfork)
-{
-    struct task *task = current_task();
-    struct process *parent = task->process;
-
-    spin_lock(&process_lock);
-
-    /* Whatever killed us has been through the list of tasks, and would miss the child. */
-    int error = task->signals.killed ? -EINTR : process_add_task(process, child, parent);
-
-    if (!error && process != parent) {
-        memcpy(process->name, parent->name, TASK_NAME_MAX);
-        process->program = file_get(parent->program);
-        signal_copy_actions(process, parent);
+    *child->frame = *parent->frame;
+    child->frame->a0 = 0; /* what the call returns in the child */
+    if (request->stack)
+        child->frame->sp = request->stack;
+    if (flags & CLONE_SETTLS)
+        child->frame->tp = request->tls;
+    if (parent->uses_fp) {
+        fpu_flush();
+        child->uses_fp = true;
+        child->fp = parent->fp;
     }
-    child->vfork = vfork;
-    spin_unlock(&process_lock);
-    return error;
+
+    if (flags & CLONE_CHILD_SETTID)
+        child->set_on_start = request->child_id_at;
+    if (flags & CLONE_CHILD_CLEARTID)
+        child->clear_on_exit = request->child_id_at;
+    child->signals.blocked = parent->signals.blocked;
+    if (!(flags & CLONE_VM) || (flags & CLONE_VFORK))
+        child->signals.stack = parent->signals.stack; /* the two cannot be on it at once */
+
+    if (flags & CLONE_FILES)
+        child->files = fdtable_get(parent->files);
+    else
+        child->files = fdtable_copy(parent->files);
+    if (!child->files)
+        return -ENOMEM;
+
+    if (flags & CLONE_VM)
+        child->space = space_get(parent->space);
+    else
+        child->space = space_fork(parent->space);
+    return child->space ? 0 : -ENOMEM;
 }
 
 /* The child has stopped using its parent's memory. The caller holds process_lock. */
@@ -112,22 +95,43 @@ void vfork_release_parent(struct task *child)
     }
 }
 
+/* Sleeps until the child has let go of our memory, or we are killed. */
 static void vfork_wait(struct vfork_wait *wait)
 {
     spin_lock(&process_lock);
-    while (wait->child)
-        if (waitq_wait(&wait->queue, &process_lock, "vfork child", WAIT_KILLABLE, FOREVER) < 0 &&
-            wait->child)
+    while (wait->child) {
+        int error = waitq_wait(&wait->queue, &process_lock, "vfork child", WAIT_KILLABLE, FOREVER);
+
+        if (error && wait->child)
             vfork_release_parent(wait->child);
+    }
     spin_unlock(&process_lock);
 }
 
+/*
+ * Makes the child known as a task of `process`, which is a new one or for a thread our own, and
+ * lets it run. Gives its id; or -EAGAIN or -EINTR, and then nobody has heard of it.
+ */
 static int child_start(struct task *child, struct process *process,
                        const struct clone_request *request)
 {
+    struct process *parent = current_process();
     struct vfork_wait wait = {child, WAITQ_INIT(wait.queue)};
-    int error = child_register(child, process, request->flags & CLONE_VFORK ? &wait : NULL);
+    int error = -EINTR;
 
+    if (request->flags & CLONE_VFORK)
+        child->vfork = &wait;
+
+    spin_lock(&process_lock);
+    /* Whatever killed us has been through the list of tasks, and would miss the child. */
+    if (!task_is_killed())
+        error = process_add_task(process, child, parent);
+    if (!error && process != parent) {
+        memcpy(process->name, parent->name, TASK_NAME_MAX);
+        process->program = file_get(parent->program);
+        signal_copy_actions(process, parent);
+    }
+    spin_unlock(&process_lock);
     if (error)
         return error;
 
@@ -141,26 +145,34 @@ static int child_start(struct task *child, struct process *process,
     return id;
 }
 
-/* Gives the child's id. On failure nothing is left of it. */
+/* Makes a task of one of the three kinds, and gives its id. On failure nothing is left of it. */
 int task_clone(const struct clone_request *request)
 {
-    bool is_thread = request->flags & CLONE_THREAD;
+    uint64_t kind = request->flags & ~OPTION_FLAGS;
+    bool is_thread = (kind & ~CLONE_SIGNAL_MASK) == THREAD_FLAGS;
 
-    if (!flags_are_supported(request->flags))
+    if (!is_thread && kind != SIGCHLD && kind != (SIGCHLD | CLONE_VM))
         return -EINVAL;
     if (process_count_tasks() >= MAX_TASKS)
         return -EAGAIN; /* checked again later; this only saves the copying */
+    if (!budget_allows_task())
+        return -ENOMEM;
 
-    struct task *child = budget_allows_task() ? task_create(child_begin) : NULL;
+    struct task *child = task_create(child_begin);
 
     if (!child)
         return -ENOMEM;
 
     struct process *process = is_thread ? current_process() : process_create();
-    int result = process ? child_equip(child, request) : -ENOMEM;
+    int result = -ENOMEM;
 
-    if (result == 0 && (result = child_start(child, process, request)) > 0)
+    if (process)
+        result = child_copy(child, request);
+    if (result == 0)
+        result = child_start(child, process, request);
+    if (result > 0)
         return result;
+
     if (child->space)
         space_put(child->space);
     if (child->files)

@@ -83,7 +83,8 @@ static int program_find(struct arguments *arguments, char lines[][SCRIPT_LINE], 
         if (length < 0)
             return length;
         line[length] = '\0';
-        if ((error = script_parse(line, path, arguments)))
+        error = script_parse(line, path, arguments);
+        if (error)
             return error;
         path = arguments->leading[0];
     }
@@ -139,9 +140,12 @@ int process_exec(struct arguments *arguments)
         error = -ENOMEM;
         goto put_file;
     }
-    if ((error = program_load(space, file, &program)) ||
-        (error = start_stack_build(space, arguments, &program, &stack_pointer)) ||
-        (error = process_become_sole_thread()))
+    error = program_load(space, file, &program);
+    if (!error)
+        error = start_stack_build(space, arguments, &program, &stack_pointer);
+    if (!error)
+        error = process_become_sole_thread();
+    if (error)
         goto put_space;
     exec_commit(space, file, last_name(arguments->path), program.first_pc, stack_pointer);
     return 0;

@@ -72,7 +72,9 @@ int sigframe_map_return_code(struct space *space)
 
 static bool is_on_signal_stack(const struct task *task)
 {
-    return task->frame->sp - task->signals.stack.base - 1 < task->signals.stack.size;
+    const struct signal_stack *stack = &task->signals.stack;
+
+    return task->frame->sp > stack->base && task->frame->sp - stack->base <= stack->size;
 }
 
 /* sigaltstack. Either argument may be NULL. */
@@ -83,7 +85,10 @@ int signal_stack_change(const struct signal_stack *wanted, struct signal_stack *
 
     if (old) {
         *old = *stack;
-        old->flags = stack->size == 0 ? SS_DISABLE : is_on_signal_stack(task) ? SS_ONSTACK : 0;
+        if (stack->size == 0)
+            old->flags = SS_DISABLE;
+        else if (is_on_signal_stack(task))
+            old->flags = SS_ONSTACK;
     }
     if (!wanted)
         return 0;

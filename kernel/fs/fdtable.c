@@ -11,24 +11,16 @@
 
 #define DEFAULT_UMASK 022
 
-static struct fdtable *table_alloc(void)
-{
-    struct fdtable *table = kmalloc(sizeof(*table), ALLOC_SLEEP);
-
-    if (table) {
-        table->references = 1;
-        spin_init(&table->lock, RANK_FDTABLE);
-        table->umask = DEFAULT_UMASK;
-        table->end = 0;
-    }
-    return table;
-}
-
 struct fdtable *fdtable_create(void)
 {
-    struct fdtable *table = table_alloc();
+    struct fdtable *table = kmalloc(sizeof(*table), ALLOC_ZERO);
 
-    if (table && path_root(&table->directory) < 0) {
+    if (!table)
+        return NULL;
+    table->references = 1;
+    spin_init(&table->lock, RANK_FDTABLE);
+    table->umask = DEFAULT_UMASK;
+    if (path_root(&table->directory) < 0) {
         kfree(table);
         return NULL;
     }
@@ -37,10 +29,13 @@ struct fdtable *fdtable_create(void)
 
 struct fdtable *fdtable_copy(struct fdtable *table)
 {
-    struct fdtable *copy = table_alloc();
+    struct fdtable *copy = kmalloc(sizeof(*copy), ALLOC_SLEEP);
 
     if (!copy)
         return NULL;
+    copy->references = 1;
+    spin_init(&copy->lock, RANK_FDTABLE);
+
     spin_lock(&table->lock);
     copy->directory = file_get(table->directory);
     copy->umask = table->umask;

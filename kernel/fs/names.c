@@ -247,11 +247,12 @@ int name_remove(const struct path_end *end, bool is_directory)
 {
     struct inode *directory = end->directory->inode, *inode = NULL;
 
+    if (name_is_dots(end->name) && !is_directory)
+        return -EISDIR;
+    if (end->is_root)
+        return -EBUSY;
     if (name_is_dots(end->name))
-        return !is_directory  ? -EISDIR
-               : end->is_root ? -EBUSY
-               : end->name[1] ? -ENOTEMPTY
-                              : -EINVAL;
+        return strcmp(end->name, "..") == 0 ? -ENOTEMPTY : -EINVAL;
     if (!directory)
         return refuse_elsewhere(end, -EPERM);
     if (is_proc(directory, end->name))

@@ -49,12 +49,17 @@ void process_destroy(struct process *process)
 struct process *process_after(int pid)
 {
     struct process *found = NULL;
+    struct tree_node *node = processes.root;
 
-    for (struct tree_node *node = processes.root; node;) {
+    while (node) {
         struct process *process = container_of(node, struct process, by_pid);
 
-        found = process->pid > pid ? process : found;
-        node = node->child[process->pid <= pid];
+        if (process->pid > pid) {
+            found = process;
+            node = node->child[TREE_LEFT];
+        } else {
+            node = node->child[TREE_RIGHT];
+        }
     }
     return found;
 }
@@ -75,6 +80,7 @@ struct task *task_find(int id)
     return NULL;
 }
 
+/* A number that no task or process has. */
 static int id_allocate(void)
 {
     for (;;) {
@@ -90,21 +96,10 @@ static int id_allocate(void)
     }
 }
 
-static void process_list(struct process *process, int pid, struct process *parent)
-{
-    struct process *after = process_after(pid);
-
-    process->pid = pid;
-    tree_insert_after(
-        &processes, after ? tree_step(&after->by_pid, TREE_LEFT) : tree_end(&processes, TREE_RIGHT),
-        &process->by_pid);
-    process->parent = parent;
-    process->parent_pid = parent ? parent->pid : 0;
-    if (parent)
-        list_add_back(&parent->children, &process->sibling_link);
-}
-
-/* Gives a task its id. The first task of a process also makes it a child of `parent`. */
+/*
+ * Gives a task its id, and adds it to `process`. The first task also names the process, and makes
+ * it a child of `parent`, which only init lacks. Gives 0, or -EAGAIN if there are too many tasks.
+ */
 int process_add_task(struct process *process, struct task *task, struct process *parent)
 {
     if (places_used == MAX_TASKS)
@@ -112,10 +107,23 @@ int process_add_task(struct process *process, struct task *task, struct process 
     places_used++;
     task->id = id_allocate();
     task->process = process;
-    if (!process->pid)
-        process_list(process, task->id, parent);
     list_add_back(&process->threads, &task->thread_link);
     list_add_back(&all_tasks, &task->all_link);
+    if (process->pid)
+        return 0;
+
+    struct process *after = process_after(task->id);
+    struct tree_node *before = tree_end(&processes, TREE_RIGHT);
+
+    if (after)
+        before = tree_step(&after->by_pid, TREE_LEFT);
+    process->pid = task->id;
+    tree_insert_after(&processes, before, &process->by_pid);
+    if (parent) {
+        process->parent = parent;
+        process->parent_pid = parent->pid;
+        list_add_back(&parent->children, &process->sibling_link);
+    }
     return 0;
 }
 
@@ -131,7 +139,8 @@ void process_remove_task(struct task *task)
     list_remove(&task->thread_link);
     list_remove(&task->all_link);
     task->process = NULL;
-    places_used -= !list_is_empty(&process->threads);
+    if (!list_is_empty(&process->threads))
+        places_used--;
 }
 
 /* Forgets a process that has no threads and no children. */

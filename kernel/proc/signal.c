@@ -29,6 +29,18 @@ struct queued_signal {
     struct siginfo info;
 };
 
+/* The lowest signal of `set` that is above `number`, or 0. */
+static int signal_after(sigset_t set, int number)
+{
+    for (number++; number <= SIGNAL_MAX && set >= SIGNAL_BIT(number); number++)
+        if (set & SIGNAL_BIT(number))
+            return number;
+    return 0;
+}
+
+#define for_each_signal(number, set) \
+    for (int number = signal_after(set, 0); number; number = signal_after(set, number))
+
 void pending_init(struct pending *pending)
 {
     *pending = (struct pending){0};
@@ -79,8 +91,9 @@ static bool pending_take(struct pending *pending, sigset_t allowed, struct sigin
 
     if (!ready)
         return false;
-    ready = ready & FROM_FAULTS ? ready & FROM_FAULTS : ready;
-    *info = (struct siginfo){.number = log2_up(ready & -ready) + 1};
+    if (ready & FROM_FAULTS)
+        ready &= FROM_FAULTS;
+    *info = (struct siginfo){.number = signal_after(ready, 0)};
     pending->set &= ~SIGNAL_BIT(info->number);
     list_for_each(queued, &pending->details, struct queued_signal, link) {
         if (queued->info.number != info->number)
@@ -111,9 +124,8 @@ struct sigaction signal_action(const struct process *process, int number)
 void signal_copy_actions(struct process *to, const struct process *from)
 {
     to->custom = from->custom;
-    for (sigset_t left = from->custom, i = 0; left; left >>= 1, i++)
-        if (left & 1)
-            to->actions[i] = from->actions[i];
+    for_each_signal(number, from->custom)
+        to->actions[number - 1] = from->actions[number - 1];
 }
 
 /* Nothing but a fault of its own can kill init. */
@@ -261,8 +273,8 @@ static void task_discard_ignored(struct task *task)
     struct process *process = task->process;
     sigset_t left = (task->signals.pending.set | process->pending.set) & ~task->signals.blocked;
 
-    for (int number = 1; left; left >>= 1, number++) {
-        if ((left & 1) && signal_is_ignored(process, number)) {
+    for_each_signal(number, left) {
+        if (signal_is_ignored(process, number)) {
             pending_discard(&task->signals.pending, SIGNAL_BIT(number));
             pending_discard(&process->pending, SIGNAL_BIT(number));
         }
@@ -341,20 +353,25 @@ int signal_wait(sigset_t wanted, struct siginfo *info, uint64_t deadline)
 {
     struct task *task = current_task();
     int error = 0;
-    bool taken;
+    int result = 0;
 
     spin_lock(&process_lock);
     task->signals.awaited = wanted & ~UNBLOCKABLE;
-    while (!(taken = task_take_signal(task, task->signals.awaited, info))) {
+    while (result == 0) {
         task_review(task);
-        if (error == -ETIMEDOUT || task->signals.interrupted)
-            break;
-        error = waitq_wait(NULL, &process_lock, "a signal", WAIT_INTERRUPTIBLE, deadline);
+        if (task_take_signal(task, task->signals.awaited, info))
+            result = info->number;
+        else if (error == -ETIMEDOUT)
+            result = -EAGAIN;
+        else if (task->signals.interrupted)
+            result = -EINTR;
+        else
+            error = waitq_wait(NULL, &process_lock, "a signal", WAIT_INTERRUPTIBLE, deadline);
     }
     task->signals.awaited = 0;
     task_review_and_pass_on(task);
     spin_unlock(&process_lock);
-    return taken ? info->number : error == -ETIMEDOUT ? -EAGAIN : -EINTR;
+    return result;
 }
 
 /* The handlers are gone with the old program. What was ignored stays so. */
@@ -364,11 +381,11 @@ void signal_reset_for_exec(void)
     struct process *process = task->process;
 
     spin_lock(&process_lock);
-    for (sigset_t left = process->custom, i = 0; left; left >>= 1, i++) {
-        if ((left & 1) && process->actions[i].handler == SIG_IGN)
-            process->actions[i] = (struct sigaction){SIG_IGN, 0, 0};
+    for_each_signal(number, process->custom) {
+        if (process->actions[number - 1].handler == SIG_IGN)
+            process->actions[number - 1] = (struct sigaction){SIG_IGN, 0, 0};
         else
-            process->custom &= ~BIT(i);
+            process->custom &= ~SIGNAL_BIT(number);
     }
     task->signals.stack = (struct signal_stack){0};
     spin_unlock(&process_lock);

@@ -26,19 +26,26 @@ struct linux_dirent {
     char name[NAME_MAX + 1];
 };
 
+static inline bool file_allows(const struct file *file, enum direction direction)
+{
+    return direction == READ ? file_readable(file) : file_writable(file);
+}
+
 static inline ssize_t transfer(struct file *file, enum direction direction, vaddr_t buffer,
                                size_t size, uint64_t *offset)
 {
     const struct file_ops *ops = file->ops;
 
-    if (unlikely(direction == READ ? !file_readable(file) : !file_writable(file)))
+    if (unlikely(!file_allows(file, direction)))
         return -EBADF;
     if (unlikely((ssize_t)size < 0))
         return -EFAULT; /* no buffer is that long */
-    if (unlikely(direction == READ ? !ops->read : !ops->write))
-        return file_is_directory(file) ? -EISDIR : -EINVAL;
-    return (direction == READ ? ops->read : ops->write)(file, buffer, MIN(size, MAX_TRANSFER),
-                                                        offset);
+    size = MIN(size, MAX_TRANSFER);
+    if (direction == READ && ops->read)
+        return ops->read(file, buffer, size, offset);
+    if (direction == WRITE && ops->write)
+        return ops->write(file, buffer, size, offset);
+    return file_is_directory(file) ? -EISDIR : -EINVAL;
 }
 
 /* Holding the offset for a whole call keeps processes that share it from losing writes. */
@@ -91,7 +98,9 @@ static ssize_t transfer_at(int fd, enum direction direction, vaddr_t buffer, siz
 
     /* A file in /proc keeps state between reads, which the offset's lock guards. */
     bool locks = !file_object(file);
-    ssize_t result = !file->ops->seekable ? -ESPIPE : locks ? offset_lock(file) : 0;
+    ssize_t result = file->ops->seekable ? 0 : -ESPIPE;
+    if (result == 0 && locks)
+        result = offset_lock(file);
     if (result == 0) {
         result = transfer(file, direction, buffer, size, &offset);
         if (locks)
@@ -130,7 +139,7 @@ static ssize_t transfer_segments(struct file *file, enum direction direction, va
     struct iovec segment;
     ssize_t total = 0, result = count > MAX_SEGMENTS ? -EINVAL : 0;
 
-    if (direction == READ ? !file_readable(file) : !file_writable(file))
+    if (!file_allows(file, direction))
         return -EBADF;
     for (size_t i = 0; result == 0 && i < count; i++)
         result = segment_get(&segment, vector, i);
@@ -138,8 +147,10 @@ static ssize_t transfer_segments(struct file *file, enum direction direction, va
     for (size_t i = 0; result >= 0 && i < count; i++) {
         if (total > 0 && direction == READ && read_would_wait(file))
             break;
-        if ((result = sched_pause_point_killable()) < 0 ||
-            (result = segment_get(&segment, vector, i)) < 0)
+        result = sched_pause_point_killable();
+        if (result == 0)
+            result = segment_get(&segment, vector, i);
+        if (result < 0)
             break;
         result = transfer(file, direction, segment.base, MIN(segment.size, MAX_TRANSFER - total),
                           offset);
@@ -185,13 +196,20 @@ static int64_t seek_target(struct file *file, int64_t offset, unsigned whence)
 {
     struct object *object = file_object(file);
     uint64_t size = object ? object_size(object) : 0;
+    uint64_t base = 0;
 
-    if (whence > SEEK_HOLE)
+    if (whence == SEEK_DATA || whence == SEEK_HOLE) {
+        if ((uint64_t)offset >= size)
+            return -ENXIO;
+        return whence == SEEK_DATA ? offset : (int64_t)size;
+    }
+    if (whence == SEEK_CUR)
+        base = file->offset;
+    else if (whence == SEEK_END)
+        base = size;
+    else if (whence != SEEK_SET)
         return -EINVAL;
-    if (whence == SEEK_DATA || whence == SEEK_HOLE)
-        return (uint64_t)offset >= size ? -ENXIO : whence == SEEK_DATA ? offset : (int64_t)size;
 
-    uint64_t base = whence == SEEK_SET ? 0 : whence == SEEK_CUR ? file->offset : size;
     int64_t target = base + offset;
     return target < 0 ? -EINVAL : target;
 }

@@ -163,9 +163,11 @@ long sys_getcwd(vaddr_t buffer, size_t size)
     struct file *directory = cwd_get();
     long result = file_path(directory, path, PATH_MAX);
     file_put(directory);
+    if (result >= 0)
+        result++; /* the terminator counts */
     if (result == -ERANGE)
         result = -ENAMETOOLONG; /* no larger buffer would help */
-    else if (result >= 0 && (size_t)++result > size)
+    else if (result >= 0 && (size_t)result > size)
         result = -ERANGE;
     else if (result >= 0 && copy_to_user(buffer, path, result) < 0)
         result = -EFAULT;

@@ -19,7 +19,7 @@ int poll_run(struct poll *poll, vaddr_t timeout, vaddr_t mask, size_t mask_size)
     int result = timeout ? timespec_from_user(&patience, timeout) : 0;
 
     if (!result && mask)
-        result = mask_size == sizeof(blocked) ? copy_from_user(&blocked, mask, mask_size) : -EINVAL;
+        result = mask_from_user(&blocked, mask, mask_size);
     if (result)
         return result;
     if (mask)

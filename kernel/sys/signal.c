@@ -105,11 +105,14 @@ long sys_rt_sigprocmask(long how, vaddr_t mask, vaddr_t old, size_t mask_size)
     if (mask) {
         if (mask_from_user(&given, mask, mask_size) < 0)
             return -EFAULT;
-        if ((unsigned)how > SIG_SETMASK)
+        if ((int)how == SIG_BLOCK)
+            signal_set_blocked(before | given);
+        else if ((int)how == SIG_UNBLOCK)
+            signal_set_blocked(before & ~given);
+        else if ((int)how == SIG_SETMASK)
+            signal_set_blocked(given);
+        else
             return -EINVAL;
-        signal_set_blocked((int)how == SIG_BLOCK     ? before | given
-                           : (int)how == SIG_UNBLOCK ? before & ~given
-                                                     : given);
     }
     return old ? copy_to_user(old, &before, sizeof(before)) : 0;
 }

@@ -34,13 +34,16 @@ long sys_rt_sigtimedwait(vaddr_t mask, vaddr_t result, vaddr_t timeout, size_t m
     sigset_t wanted;
     int error = mask_from_user(&wanted, mask, mask_size);
 
-    if (error || (timeout && (error = timespec_from_user(&duration, timeout))))
+    if (!error && timeout)
+        error = timespec_from_user(&duration, timeout);
+    if (error)
         return error;
 
     int number = signal_wait(wanted, &answer.info, deadline_after(duration));
 
-    return number > 0 && result && copy_to_user(result, &answer, sizeof(answer)) < 0 ? -EFAULT
-                                                                                     : number;
+    if (number > 0 && result && copy_to_user(result, &answer, sizeof(answer)) < 0)
+        return -EFAULT;
+    return number;
 }
 
 /* There is one user, root. */
