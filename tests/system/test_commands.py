@@ -46,6 +46,25 @@ def test_timeout_ends_the_machine_and_leaves_no_files(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def check_report_of_harts(launcher, sources):
+    """Let TIMEOUT pass on a machine that has finished booting, however long that takes here."""
+    for timeout in (2, 8, 32, 128):
+        result = host(*launcher, "run", f"TIMEOUT={timeout}", "echo up; sleep 100000", status=124)
+        if "up" in result.output:
+            break
+    assert re.findall(r"^hart (\d), at 0x\w+, is in ", result.errors, re.M) == ["0", "1"]
+    frames = re.findall(r"^    (\w+) at (kernel/\S+):(\d+)$", result.errors, re.M)
+    callee_and_caller = [pair for pair in zip(frames, frames[1:]) if pair[0][0] == "sched_idle"]
+    assert callee_and_caller, result.errors
+    _, path, line = callee_and_caller[0][1]
+    assert "sched_idle(" in (sources / path).read_text().splitlines()[int(line) - 1]
+
+
+@pytest.mark.parametrize("build", ["release", "debug"])
+def test_timeout_says_where_each_hart_is(build):
+    check_report_of_harts([*LAUNCHER, *launcher_settings(build=build)], TOP)
+
+
 def test_run_fails_when_the_kernel_panics(run):
     result = run("ls", kernel="kernel-test", bootargs="action=page_double_free",
                  status=PANIC_STATUS)
@@ -249,6 +268,10 @@ def test_the_package_takes_files_and_checks_its_disk(package):
     result = host("./octavo", "run", "cat building.md", "FILES=docs", cwd=package)
     assert result.output == (TOP / "docs/building.md").read_text()
     host("./octavo", "fsck", cwd=package)
+
+
+def test_the_package_says_where_each_hart_is(package):
+    check_report_of_harts([package / "octavo"], package / "source")
 
 
 def test_the_package_can_be_debugged(package, free_port, tmp_path):

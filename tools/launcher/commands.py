@@ -10,6 +10,7 @@ from . import disks
 from .console import Sink, hand_over_terminal, run_to_end, write_to_stdout
 from .debugger import attach_gdb, stub_options
 from .errors import Failure
+from .harts import describe_harts
 from .layout import find_layout, require_built
 from .qemu import machine_command
 from .settings import Settings, read_settings, split_arguments
@@ -76,7 +77,10 @@ def run_line(settings: Settings, line: str, sink: Sink = write_to_stdout) -> int
     word = quote(os.fsencode(line))
     command, drives = prepare_machine(settings, settings.disk,
                                       f"quiet {settings.bootargs} -- {word}")
-    return run_to_end(command, drives, settings.timeout, sink)
+    kernel = find_layout(settings).kernel
+    version = kernel.stat().st_mtime
+    return run_to_end(command, drives, settings.timeout, sink,
+                      lambda monitor: describe_harts(monitor, kernel, version))
 
 
 def check_image(settings: Settings) -> int:

@@ -148,8 +148,12 @@ def relay(sinks: dict[int, Sink], timeout: Optional[float]) -> None:
 
 
 def run_to_end(command: list[str], disks: list[Disk], timeout: Optional[float],
-               sink: Sink = write_to_stdout) -> int:
-    """Run the machine until it powers off, giving its output to sink. Return the guest's status."""
+               sink: Sink = write_to_stdout,
+               describe: Optional[Callable[[Monitor], str]] = None) -> int:
+    """Run the machine until it powers off, giving its output to sink. Return the guest's status.
+
+    If the time runs out first, the Failure also has what `describe` makes of the machine.
+    """
     output = OutputFilter(sink)
     killed_by: list[bytes] = []
 
@@ -165,6 +169,10 @@ def run_to_end(command: list[str], disks: list[Disk], timeout: Optional[float],
         try:
             relay({qemu.stdout.fileno(): output.feed, qemu.stderr.fileno(): pass_on_error,
                    monitor.ours.fileno(): monitor.feed}, timeout)
+        except Failure as failure:
+            if describe and failure.status == TIMED_OUT:
+                raise Failure(f"{failure}\n{describe(monitor)}", TIMED_OUT) from None
+            raise
         finally:
             output.finish()
         status = qemu.wait()

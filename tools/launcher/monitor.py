@@ -63,12 +63,12 @@ class Monitor:
             self.reported.add(report)
             print(report, file=sys.stderr, flush=True)
 
-    def ask(self, line: str) -> str:
+    def ask(self, line: str, hart: int = 0) -> str:
         """Return what the monitor prints for a line like `info registers`; or nothing."""
         self.ours.settimeout(PATIENCE)
         with suppress(OSError):
             self.send({"execute": "human-monitor-command", "id": line,
-                       "arguments": {"command-line": line}})
+                       "arguments": {"command-line": line, "cpu-index": hart}})
             while line not in self.answers and (data := self.ours.recv(1 << 16)):
                 self.feed(data)
         return str(self.answers.pop(line, {}).get("return", ""))
