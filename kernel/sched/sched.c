@@ -1,7 +1,6 @@
 /*
- * The scheduler. Ready tasks wait in one queue, which all harts serve in turn; a task that has run
- * for a tick goes to the back. A task that was waiting for the kernel itself, for a disk or a lock,
- * goes to the front, since others are probably waiting for what it holds.
+ * The scheduler's mechanism: sleeping, waking and switching. Ready tasks wait in one queue, which
+ * all harts serve; sched/runqueue.c decides its order.
  *
  *     NEW --> READY <--> RUNNING --> DEAD
  *               ^--- SLEEPING <--'
@@ -17,30 +16,36 @@
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "sched/fpu.h"
-
-#define TICK (10 * NS_PER_MS)
+#include "sched/runqueue.h"
 
 /* When QEMU counts instructions, it skips idle time up to the next alarm, so there must be one. */
 #define IDLE_TICK NS_PER_SEC
 
 static struct spinlock sched_lock = SPINLOCK_INIT(RANK_SCHEDULER);
-static struct list run_queue = LIST_INIT(run_queue);
 static struct tree timeouts;   /* sleeping tasks, by deadline */
 static cpumask_t idle_cpus;    /* in wfi, and not yet kicked */
 static struct task *sole_task; /* see sched_stop_others */
 static int tasks_in_mid_work;  /* asleep in WAIT_PLAIN on behalf of a process */
+static void (*tick_function)(void);
 
 /* Each hart's own. */
 static struct sched_cpu {
     struct task idle;
     struct task *previous; /* the one that it is switching away from */
     uint64_t alarm;        /* never later than the first timeout was, when it was set */
-    bool should_yield;
+    bool self_interrupted; /* see preempt_soon */
+    uint64_t switches;
 } OWN_CACHE_LINE sched_cpus[MAX_CPUS];
 
 static inline struct sched_cpu *sched_cpu(void)
 {
     return &sched_cpus[cpu_id()];
+}
+
+/* An idle task runs on the stack that its hart booted on. */
+static inline bool is_idle(const struct task *task)
+{
+    return task->stack == NULL;
 }
 
 /* Makes the code that is booting this hart its idle task. */
@@ -84,19 +89,42 @@ static struct task *timeout_first(void)
     return tree_item(tree_end(&timeouts, TREE_LEFT), struct task, timeout);
 }
 
-/* Queues a task. Gives the idle hart that should be kicked, as a mask, or 0. */
-static inline cpumask_t task_make_ready(struct task *task, bool urgent)
+/* Interrupts this hart, so that it reconsiders at its next pause point, or on leaving the kernel.
+ */
+static void preempt_soon(struct sched_cpu *cpu)
 {
-    struct sched_cpu *cpu = sched_cpu();
-    bool ours = current_task() == &cpu->idle && list_is_empty(&run_queue);
-    cpumask_t chosen = ours || sole_task ? 0 : idle_cpus & -idle_cpus;
+    cpu->self_interrupted = true;
+    csr_set(sip, INTERRUPT_SOFTWARE);
+}
+
+static void clear_software_interrupt(struct sched_cpu *cpu)
+{
+    cpu->self_interrupted = false;
+    csr_clear(sip, INTERRUPT_SOFTWARE);
+    /* Or we could look for work before the bit is clear, and so wipe out a later kick. */
+    __asm__ volatile("fence o, rw" ::: "memory");
+}
+
+/* Queues a task, and finds it a hart. Gives the idle hart that should be kicked, as a mask, or 0.
+ */
+static inline cpumask_t task_make_ready(struct task *task, enum arrival arrival)
+{
+    struct task *running = current_task();
+    bool first = list_is_empty(&run_queue);
 
     task->state = TASK_READY;
-    list_add_front(urgent ? &run_queue : run_queue.prev, &task->queue_link);
-    idle_cpus &= ~chosen;
-    if (urgent && !chosen)
-        cpu->should_yield = true;
-    return chosen;
+    runqueue_add(task, arrival);
+    if (unlikely(sole_task || (first && is_idle(running))))
+        return 0; /* nobody may take it, or this hart is about to */
+    if (idle_cpus) {
+        cpumask_t lowest = idle_cpus & -idle_cpus;
+
+        idle_cpus &= ~lowest;
+        return lowest;
+    }
+    if (!is_idle(running) && runqueue_preempts(running))
+        preempt_soon(sched_cpu());
+    return 0;
 }
 
 static inline cpumask_t task_wake(struct task *task, int result)
@@ -106,7 +134,7 @@ static inline cpumask_t task_wake(struct task *task, int result)
         tree_remove(&timeouts, &task->timeout);
     task->wait_result = result;
     tasks_in_mid_work -= task->wait_mode == WAIT_PLAIN && task->process;
-    return task_make_ready(task, task->wait_mode == WAIT_PLAIN);
+    return task_make_ready(task, ARRIVAL_WOKEN);
 }
 
 static inline void sched_unlock_and_kick(cpumask_t chosen)
@@ -126,6 +154,13 @@ void sched_finish_switch(void)
     task_switched(dead);
 }
 
+/* Adds to a running task's run time what it has had since that was last done. */
+static inline void task_charge(struct task *task, uint64_t now)
+{
+    task->usage.run_time += now - task->running_since;
+    task->running_since = now;
+}
+
 /* Runs the next task. The caller has queued itself if need be, and holds sched_lock until then. */
 static void schedule(void)
 {
@@ -136,13 +171,15 @@ static void schedule(void)
     if (likely(!list_is_empty(&run_queue) && !sole_task)) {
         next = list_first(&run_queue, struct task, queue_link);
         list_remove(&next->queue_link);
-        alarm_no_later_than(cpu, now + TICK);
+        alarm_no_later_than(cpu, now + TIME_SLICE);
     }
-    previous->usage.run_time += now - previous->running_since;
+    task_charge(previous, now);
     next->running_since = now;
     next->state = TASK_RUNNING;
-    cpu->should_yield = false;
     cpu->previous = previous;
+    cpu->switches++;
+    if (unlikely(cpu->self_interrupted))
+        clear_software_interrupt(cpu); /* it has had its effect */
     if (unlikely(previous->uses_fp || next->uses_fp))
         fpu_switch(previous, next);
     this_cpu()->task = next;
@@ -198,6 +235,16 @@ void waitq_wake_sleepers(struct waitq *queue)
     sched_unlock_and_kick(chosen);
 }
 
+void waitq_wake_first(struct waitq *queue)
+{
+    cpumask_t chosen = 0;
+
+    spin_lock(&sched_lock);
+    if (!list_is_empty(&queue->tasks))
+        chosen = task_wake(list_first(&queue->tasks, struct task, queue_link), 0);
+    sched_unlock_and_kick(chosen);
+}
+
 void sched_sleep(uint64_t nanoseconds, const char *why)
 {
     waitq_wait(NULL, NULL, why, WAIT_PLAIN, clock_now() + nanoseconds);
@@ -206,7 +253,7 @@ void sched_sleep(uint64_t nanoseconds, const char *why)
 void sched_start(struct task *task)
 {
     spin_lock(&sched_lock);
-    sched_unlock_and_kick(task_make_ready(task, false));
+    sched_unlock_and_kick(task_make_ready(task, ARRIVAL_NEW));
 }
 
 /* Makes a task notice that its `interrupted` or `killed` has been set. */
@@ -223,39 +270,58 @@ void sched_interrupt(struct task *task)
     sched_unlock_and_kick(chosen);
 }
 
-/* Goes to the back of the queue, if anybody else is in it. */
-void sched_yield(void)
+/* Gives up the hart, if this is a yield and anybody is ready, or if the policy prefers another. */
+static void offer_hart(enum arrival arrival)
 {
     struct task *task = current_task();
 
     spin_lock(&sched_lock);
-    sched_cpu()->should_yield = false;
-    if (list_is_empty(&run_queue) && !sole_task) {
+    task_charge(task, clock_now());
+
+    bool wanted = arrival == ARRIVAL_YIELDED ? !list_is_empty(&run_queue) : runqueue_preempts(task);
+
+    if (!wanted && !sole_task) {
         spin_unlock(&sched_lock);
         return;
     }
     task->state = TASK_READY;
     task->usage.preemptions++;
-    list_add_back(&run_queue, &task->queue_link);
+    runqueue_add(task, arrival);
     schedule();
+}
+
+void sched_yield(void)
+{
+    offer_hart(ARRIVAL_YIELDED);
+}
+
+void sched_call_on_tick(void (*function)(void))
+{
+    ASSERT(!tick_function);
+    tick_function = function;
 }
 
 /* This hart's alarm has gone off. An idle hart has no turns to end, so it can sleep long. */
 static void sched_tick(void)
 {
     struct sched_cpu *cpu = sched_cpu();
+    struct task *running = current_task(), *first;
     uint64_t now = clock_now();
     cpumask_t chosen = 0;
-    struct task *first;
 
     spin_lock(&sched_lock);
+    task_charge(running, now);
+    if (!is_idle(running))
+        runqueue_tick(running);
     while ((first = timeout_first()) && first->deadline <= now)
         chosen |= task_wake(first, -ETIMEDOUT);
-    cpu->should_yield = true;
-    cpu->alarm = now + (current_task() == &cpu->idle ? IDLE_TICK : TICK);
-    cpu->alarm = first ? MIN(cpu->alarm, first->deadline) : cpu->alarm;
+    cpu->alarm = now + (is_idle(running) ? IDLE_TICK : TIME_SLICE);
+    if (first)
+        cpu->alarm = MIN(cpu->alarm, first->deadline);
     sched_unlock_and_kick(chosen);
     clock_set_alarm(cpu->alarm);
+    if (tick_function)
+        tick_function();
 }
 
 /* Runs the handlers of the interrupts that are pending. The caller holds no spinlock. */
@@ -263,24 +329,22 @@ static void serve_interrupts(void)
 {
     uint64_t pending = csr_read(sip);
 
-    if (pending & INTERRUPT_SOFTWARE) {
-        csr_clear(sip, INTERRUPT_SOFTWARE);
-        /* Or we could look for work before the bit is clear, and so wipe out a later kick. */
-        __asm__ volatile("fence o, rw" ::: "memory");
-        panic_stop_if_begun();
-    }
     if (pending & INTERRUPT_TIMER)
         sched_tick();
     if (pending & INTERRUPT_EXTERNAL)
         plic_serve();
+    clear_software_interrupt(sched_cpu()); /* it only asks for the look that our caller will take */
+    panic_stop_if_begun();
 }
 
+/* Whatever could be a reason to give up the hart also interrupts it, so that is all we look for. */
 void sched_pause_point(void)
 {
     might_sleep();
+    if (likely(!(csr_read(sip) & INTERRUPT_ALL)))
+        return;
     serve_interrupts();
-    if (sched_cpu()->should_yield || load_once(&sole_task))
-        sched_yield();
+    offer_hart(ARRIVAL_PREEMPTED);
 }
 
 int sched_pause_point_killable(void)
@@ -306,6 +370,7 @@ void sched_idle(void)
         spin_lock(&sched_lock);
         if (!sole_task && !list_is_empty(&run_queue)) {
             idle_cpus &= ~me;
+            current_task()->state = TASK_READY;
             schedule();
             continue;
         }
@@ -333,6 +398,20 @@ uint64_t sched_run_time(const struct task *task)
 
     spin_unlock(&sched_lock);
     return time;
+}
+
+uint64_t sched_idle_time(int cpu)
+{
+    return sched_run_time(&sched_cpus[cpu].idle);
+}
+
+uint64_t sched_switch_count(void)
+{
+    uint64_t total = 0;
+
+    for_each_cpu(cpu)
+        total += load_once(&sched_cpus[cpu].switches);
+    return total;
 }
 
 /* While there is a sole task, every other hart goes idle at its next chance. */

@@ -37,6 +37,7 @@ enum wait_mode {
 int waitq_wait(struct waitq *queue, struct spinlock *lock, const char *why, enum wait_mode mode,
                uint64_t deadline);
 void waitq_wake_sleepers(struct waitq *queue);
+void waitq_wake_first(struct waitq *queue);
 
 static inline void waitq_init(struct waitq *queue)
 {
@@ -55,19 +56,34 @@ static inline void waitq_wake_all(struct waitq *queue)
         waitq_wake_sleepers(queue);
 }
 
+/*
+ * Wakes the task that has waited longest, where waking all would be a thundering herd. If that
+ * task leaves the condition true, it must wake the next.
+ */
+static inline void waitq_wake_one(struct waitq *queue)
+{
+    if (load_once(&queue->tasks.next) != &queue->tasks)
+        waitq_wake_first(queue);
+}
+
 void sched_sleep(uint64_t nanoseconds, const char *why);
 void sched_start(struct task *task);
 void sched_interrupt(struct task *task);
-void sched_yield(void);
+void sched_yield(void); /* goes to the back of the queue */
 void sched_finish_switch(void);
 NORETURN void sched_exit(void);
 NORETURN void sched_idle(void);
 void sched_init_cpu(void);
 uint64_t sched_run_time(const struct task *task);
+uint64_t sched_idle_time(int cpu);
+uint64_t sched_switch_count(void);
+
+/* Has one function run on every timer interrupt: at least once a second. It must not sleep. */
+void sched_call_on_tick(void (*function)(void));
 
 /*
- * For long loops: serves pending interrupts, and lets other tasks run if this one's turn is
- * over. It counts as sleeping.
+ * For long loops: serves pending interrupts, and gives the hart to any task that the policy
+ * prefers, such as one that has just woken. It counts as sleeping.
  */
 void sched_pause_point(void);
 int sched_pause_point_killable(void); /* the same; then -EINTR if the task is to die, or else 0 */

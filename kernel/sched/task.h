@@ -53,7 +53,9 @@ struct task {
     const char *waiting_for;
     enum wait_mode wait_mode;
     int wait_result;
-    uint64_t running_since;
+    uint64_t running_since; /* the time up to which usage.run_time has been counted */
+    uint64_t queue_key;     /* its place in the run queue */
+    uint64_t time_forgone;  /* its virtual time less its run time; see sched/runqueue.c */
 
     /* Guarded by process_lock. */
     struct list all_link;    /* on all_tasks */
