@@ -9,7 +9,6 @@
 #include "base/machine.h"
 #include "base/plic.h"
 #include "base/print.h"
-#include "base/uart.h"
 #include "dev/disk.h"
 #include "dev/random.h"
 #include "dev/rtc.h"
@@ -75,8 +74,7 @@ static void devices_init(void)
     rtc_init();
     random_init();
     disks_init();
-    plic_attach(&machine.uart, console_interrupt, NULL);
-    uart_set_listening(true);
+    console_init();
 }
 
 static void print_banner(void)

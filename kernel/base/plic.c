@@ -55,13 +55,17 @@ void plic_init_cpu(void)
     mmio_write32(hart->plic_base + THRESHOLD(hart->plic_context), 0);
 }
 
+/* One at a time, so that a device that never falls silent cannot keep the hart. */
 void plic_serve(void)
 {
     const struct machine_hart *hart = wiring[cpu_id()];
     paddr_t claim = hart->plic_base + CLAIM(hart->plic_context);
+    uint32_t irq = mmio_read32(claim);
 
-    for (uint32_t irq; (irq = mmio_read32(claim)) != 0; mmio_write32(claim, irq))
-        for (size_t i = 0; i < source_count; i++)
-            if (sources[i].device->plic == hart->plic && sources[i].device->irq == irq)
-                sources[i].handler(sources[i].argument);
+    if (irq == 0)
+        return; /* another hart was quicker */
+    for (size_t i = 0; i < source_count; i++)
+        if (sources[i].device->plic == hart->plic && sources[i].device->irq == irq)
+            sources[i].handler(sources[i].argument);
+    mmio_write32(claim, irq);
 }

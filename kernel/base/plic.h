@@ -7,4 +7,4 @@
 void plic_attach(const struct machine_device *device, void (*handler)(void *), void *argument);
 
 void plic_init_cpu(void); /* on each hart */
-void plic_serve(void);    /* runs the handlers of the interrupts that are pending for this hart */
+void plic_serve(void);    /* runs the handler of one interrupt that is pending for this hart */

@@ -5,12 +5,19 @@
  *         ^ taken              ^ ready                 ^ typed
  *
  * In canonical mode a line becomes ready when it ends, and a read takes at most one line. In raw
- * mode every byte is ready at once. When the ring is full we stop listening to the port, and QEMU
- * holds back the rest, so no amount of pasted text is lost.
+ * mode every byte is ready at once.
+ *
+ * Pasted text that the ring has no room for waits in a backlog, so that we still see a Ctrl-C
+ * behind it. When that is full too we stop listening to the port, and QEMU holds back the rest for
+ * as long as some program keeps reading. If none does, we listen again and drop the text, and say
+ * so: the keys that get the user out must work.
  */
 #include "devfs/console.h"
 
+#include "base/plic.h"
+#include "base/print.h"
 #include "base/uart.h"
+#include "devfs/backlog.h"
 #include "devfs/devfile.h"
 #include "devfs/termios.h"
 #include "fs/fdtable.h"
@@ -26,6 +33,8 @@
 #define RING_SIZE  4096
 #define CHUNK_SIZE 128 /* bytes that pass through the stack at a time */
 
+#define PATIENCE (5 * NS_PER_SEC) /* how long the port is left unread if no program reads */
+
 #define CONTROL(letter) ((letter) - '@')
 #define DELETE          0x7f
 
@@ -36,7 +45,11 @@ static struct {
     struct termios mode;
     struct winsize window;
     uint64_t taken, ready, typed;
-    bool throttled;
+    struct backlog backlog; /* empty unless the ring is full */
+    bool throttled;         /* not listening, because there was no room for `refused` */
+    uint8_t refused;
+    uint64_t throttled_at;
+    bool dropping;       /* has run out of patience, and no program has read since */
     bool output_stopped; /* by tcflow */
     struct waitq readers, stopped_writers;
     struct list pollers;
@@ -59,6 +72,7 @@ static struct {
     .mode.input_speed = 38400,
     .mode.output_speed = 38400,
     .window = {.rows = 24, .columns = 80},
+    .backlog = BACKLOG_INIT(console.backlog),
     .readers = WAITQ_INIT(console.readers),
     .stopped_writers = WAITQ_INIT(console.stopped_writers),
     .pollers = LIST_INIT(console.pollers),
@@ -98,7 +112,7 @@ static void output_restart(void)
     pollers_wake(&console.pollers);
 }
 
-/* Typing. All of this runs with the lock held. */
+/* Typing. All of this runs with the lock held, which the two handlers at its end take. */
 
 static bool echoes_with_caret(uint8_t c)
 {
@@ -118,24 +132,8 @@ static void echo(uint8_t c)
 static void input_publish(void)
 {
     console.ready = console.typed;
-    waitq_wake_all(&console.readers);
+    waitq_wake_one(&console.readers);
     pollers_wake(&console.pollers);
-}
-
-/* Moves `taken` forward, and listens again if we had stopped for lack of room. */
-static void input_consume(uint64_t count)
-{
-    console.taken += count;
-    if (console.throttled && count > 0) {
-        console.throttled = false;
-        uart_set_listening(true);
-    }
-}
-
-static void input_discard(void)
-{
-    console.ready = console.typed;
-    input_consume(console.typed - console.taken);
 }
 
 /* The last byte of the line being edited, or -1 if that is empty. */
@@ -190,7 +188,13 @@ static void input_add(uint8_t c)
         input_publish();
 }
 
-static void input_receive(uint8_t c)
+static bool ring_is_full(void)
+{
+    return console.typed - console.taken == RING_SIZE;
+}
+
+/* Edits the line with `c`, or adds it. The ring is not full. */
+static void input_accept(uint8_t c)
 {
     uint32_t flags = console.mode.input_flags;
 
@@ -200,7 +204,47 @@ static void input_receive(uint8_t c)
         c = '\n';
     else if (c == '\n' && (flags & INLCR))
         c = '\r';
+    if (!mode_has(ICANON) || !line_edit(c))
+        input_add(c);
+}
 
+/* Puts `c` in the ring, or else in the backlog. Gives false if neither has room. */
+static bool input_store(uint8_t c)
+{
+    if (ring_is_full())
+        return backlog_add(&console.backlog, c);
+    input_accept(c);
+    return true;
+}
+
+static void input_throttle(bool throttled)
+{
+    console.throttled = throttled;
+    console.throttled_at = clock_now();
+    uart_set_listening(!throttled);
+}
+
+/* After a read has made room: refills the ring, and listens again if we can. */
+static void input_refill(void)
+{
+    while (!ring_is_full() && !backlog_is_empty(&console.backlog))
+        input_accept(backlog_take(&console.backlog));
+    console.dropping = false;
+    if (console.throttled)
+        input_throttle(!input_store(console.refused));
+}
+
+static void input_discard(void)
+{
+    backlog_clear(&console.backlog);
+    console.taken = console.ready = console.typed;
+    console.dropping = false;
+    if (console.throttled)
+        input_throttle(false);
+}
+
+static void input_receive(uint8_t c)
+{
     if (c == CONTROL('P')) {
         task_print_all(); /* in every mode: it is most needed when a program has hung */
     } else if (mode_has(ISIG) && (is_key(c, VINTR) || is_key(c, VQUIT))) {
@@ -209,23 +253,46 @@ static void input_receive(uint8_t c)
         output_restart(); /* or a program that stopped it could leave the shell mute */
         echo(c);
         signal_broadcast(is_key(c, VINTR) ? SIGINT : SIGQUIT);
-    } else if (!mode_has(ICANON) || !line_edit(c)) {
-        input_add(c);
+    } else if (!console.dropping && !input_store(c)) {
+        console.refused = c;
+        input_throttle(true);
     }
 }
 
-void console_interrupt(void *unused)
+/* Takes a few bytes from the port. If it has more, it interrupts again. */
+static void console_interrupt(void *unused)
 {
-    for (int c = 0; c >= 0;) {
-        spin_lock(&console.lock);
-        console.throttled = console.typed - console.taken == RING_SIZE;
-        c = console.throttled ? -1 : uart_get();
-        if (console.throttled)
-            uart_set_listening(false);
-        if (c >= 0)
-            input_receive(c);
-        spin_unlock(&console.lock);
+    spin_lock(&console.lock);
+    for (int count = 0; count < CHUNK_SIZE && !console.throttled; count++) {
+        int c = uart_get();
+
+        if (c < 0)
+            break;
+        input_receive(c);
     }
+    spin_unlock(&console.lock);
+}
+
+/* Starts to drop what is typed, if no program has read for too long. */
+static void console_tick(void)
+{
+    if (!load_once(&console.throttled))
+        return;
+    spin_lock(&console.lock);
+    if (console.throttled && clock_now() - console.throttled_at > PATIENCE) {
+        kprintf("\noctavo: no program is reading the console, and its buffer is full; further "
+                "input is dropped\n");
+        console.dropping = true;
+        input_throttle(false);
+    }
+    spin_unlock(&console.lock);
+}
+
+void console_init(void)
+{
+    plic_attach(&machine.uart, console_interrupt, NULL);
+    sched_call_on_tick(console_tick);
+    uart_set_listening(true);
 }
 
 /* The file operations. */
@@ -269,18 +336,21 @@ static size_t input_take(char *to, size_t room, bool *more)
 
         /* This comes first, or a read that just fits would leave the next an empty line. */
         if (mode_has(ICANON) && is_key(c, VEOF)) {
-            input_consume(1);
+            console.taken++;
             break;
         }
         if (length == room) {
             *more = true;
             break;
         }
-        input_consume(1);
+        console.taken++;
         to[length++] = (char)c;
         if (mode_has(ICANON) && c == '\n')
             break;
     }
+    input_refill();
+    if (console.taken < console.ready)
+        waitq_wake_one(&console.readers); /* for what we leave */
     return length;
 }
 
@@ -301,6 +371,7 @@ static ssize_t console_read(struct file *file, vaddr_t buffer, size_t count, uin
         if (error)
             return done ? (ssize_t)done : error;
         done += length;
+        sched_pause_point();
     }
     return (ssize_t)done;
 }
@@ -386,6 +457,7 @@ static int console_set_mode(vaddr_t from, size_t size, bool discard)
         input_discard();
     if (!mode_has(ICANON))
         input_publish();
+    waitq_wake_all(&console.readers); /* what each of them is waiting for has changed */
     spin_unlock(&console.lock);
     return 0;
 }

@@ -64,6 +64,29 @@ def test_pasted_text_larger_than_the_buffer_arrives_whole(console, text):
     assert type_at(console, "count", text + "\x04") == f"[{len(text)} {checksum}]\n"
 
 
+def paste_at_a_sleeper(console, size):
+    console.send("echo begun; sleep 1000\r")
+    console.expect("begun\r+\n")
+    console.send(("x" * 99 + "\r") * (size // 100))
+
+
+def test_ctrl_p_and_ctrl_c_work_behind_pasted_text_that_nobody_reads(console):
+    paste_at_a_sleeper(console, 20_000)
+    console.send("\x10")
+    console.expect("PID +TID")
+    console.send("\x03")
+    assert "dropped" not in console.prompt()
+    assert console.run("echo $?") == "130\n"
+
+
+def test_text_that_overflows_every_buffer_is_dropped_with_a_word_and_ctrl_a_x_works(boot):
+    machine = boot(cpus=1)
+    paste_at_a_sleeper(machine, 270_000)
+    machine.expect("further input is dropped")
+    machine.send("\x01x")
+    machine.expect("QEMU: Terminated")
+
+
 def test_ctrl_c_ends_the_program_and_drops_the_line(console):
     assert "unfinished^C" in type_at(console, "lines", "unfinished\x03")
     assert console.run("echo $?") == "130\n"
