@@ -21,9 +21,10 @@ OTHER_GOALS       := $(or $(filter-out deps,$(DEPS_FOR)),test lint)
 deps:
 	$(DEPS) install build run $(foreach goal,$(OTHER_GOALS),$(GROUPS_$(goal)))
 
-# Tries `make deps qemu` and `make deps test` on new Debian systems. See tools/debian.
+# Tries `make deps qemu` and `make deps test` on new Debian systems. See tools/debian. They belong
+# to root, so they lie outside $(OUT), where `make clean` would stumble on them.
 RELEASES ?= 12 12-backports 13 testing
-TREES    ?= $(OUT)/debian
+TREES    ?= /var/cache/octavo
 
 debian:
 	$(DEPS) install debian

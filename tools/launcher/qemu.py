@@ -12,8 +12,9 @@ from .settings import MIB, Settings
 
 OLDEST_VERSION = (6, 2)
 OLDEST_FOR_16M = (7, 1)
-INSTALL_HINT = ("sudo apt-get install qemu-system-riscv64 (or brew install qemu, "
-                "sudo pacman -S qemu-system-riscv, sudo dnf install qemu-system-riscv)")
+INSTALL_HINT = ("sudo apt-get install qemu-system-riscv, or qemu-system-misc on Debian 12 and "
+                "Ubuntu 24.04 (elsewhere: brew install qemu, sudo pacman -S qemu-system-riscv, "
+                "sudo dnf install qemu-system-riscv)")
 
 
 def check_qemu(program: str) -> tuple[int, int]:
