@@ -1,4 +1,4 @@
-# The oracle: Linux 6.1, running Octavo's own programs on the same machine. See tools/oracle.
+# The oracle: Linux 6.12, running Octavo's own programs on the same machine. See tools/oracle.
 
 .PHONY: oracle oracle-run oracle-built
 

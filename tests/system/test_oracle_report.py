@@ -1,7 +1,9 @@
-"""How `make oracle` judges two outputs. Running Linux itself is no part of `make test`."""
+"""How `make oracle` judges two outputs, and finds its source. `make test` runs no Linux."""
 
 import pytest
 
+from launcher.errors import Failure
+from oracle import linux as source
 from oracle.compare import Outcome, report
 
 PASSED = Outcome(0, "test a: ok\ntest b: ok\nALL TESTS PASSED\n")
@@ -22,3 +24,23 @@ PANICKED = Outcome(255, "test a: ok\npanic: oops\n")
 def test_every_failure_is_counted_and_explained(octavo, linux, wrong, text, capsys):
     assert report(octavo, linux) == wrong
     assert text in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("present, chosen", [
+    (["6.1", "6.12", "7.2"], "6.12"),
+    (["6.9", "6.16"], "6.16"),
+])
+def test_the_source_is_our_version_or_else_the_newest(tmp_path, monkeypatch, present, chosen):
+    monkeypatch.delenv("LINUX_SOURCE", raising=False)
+    monkeypatch.setattr(source, "SOURCES", tmp_path)
+    with pytest.raises(Failure, match="make deps oracle"):
+        source.find_source()
+    for version in present:
+        (tmp_path / f"linux-source-{version}.tar.xz").touch()
+    assert source.find_source().name == f"linux-source-{chosen}.tar.xz"
+
+
+def test_an_older_source_is_refused(tmp_path):
+    (tmp_path / "Makefile").write_text("VERSION = 6\nPATCHLEVEL = 9\n")
+    with pytest.raises(Failure, match="Linux 6.9, and 6.12 or later is needed"):
+        source.check_version(tmp_path)

@@ -87,6 +87,15 @@ static void huge_pages_enable(void)
     control_write(RESERVE_CONTROL, reserve);
 }
 
+/* Honour Octavo's boot argument zswap=on. */
+static void zswap_enable(void)
+{
+    const char *mode = getenv("zswap");
+
+    if (mode && strcmp(mode, "on") == 0)
+        control_write("/sys/module/zswap/parameters/enabled", "1");
+}
+
 /* Make the system look as Octavo's does. */
 static void system_prepare(void)
 {
@@ -96,10 +105,13 @@ static void system_prepare(void)
     mkdir("/tmp", 0777);
     must(mount("proc", "/proc", "proc", 0, NULL), "mount /proc");
     must(mount("sysfs", "/sys", "sysfs", 0, NULL), "mount /sys");
+    must(mkdir("/dev/shm", 01777), "/dev/shm");
+    must(mount("tmpfs", "/dev/shm", "tmpfs", 0, NULL), "mount /dev/shm");
     must(symlink("/proc/self/fd/0", "/dev/stdin"), "/dev/stdin");
     must(symlink("/proc/self/fd/1", "/dev/stdout"), "/dev/stdout");
     must(symlink("/proc/self/fd/2", "/dev/stderr"), "/dev/stderr");
     huge_pages_enable();
+    zswap_enable();
     if (access("/dev/vdb", F_OK) == 0) /* Of two disks, Linux finds the swap disk first. */
         must(swapon("/dev/vda", 0), "swapon");
 }

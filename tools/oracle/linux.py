@@ -6,6 +6,7 @@ changes with the configuration and the source.
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -15,7 +16,8 @@ from launcher.errors import Failure
 from launcher.locks import lock
 
 CONFIG = Path(__file__).resolve().with_name("linux.config")
-DEFAULT_SOURCE = "/usr/src/linux-source-6.1.tar.xz"
+VERSION = "6.12"
+SOURCES = Path("/usr/src")
 CROSS_PREFIX = "riscv64-linux-gnu-"
 
 
@@ -27,14 +29,37 @@ def wanted_options() -> list[str]:
     return [line for line in CONFIG.read_text().splitlines() if line.startswith("CONFIG_")]
 
 
-def hold_to_sv39(tree: Path) -> None:
-    """Linux 6.1 takes the deepest page tables that the hart offers. Make it use Octavo's."""
-    path = tree / "arch/riscv/mm/init.c"
-    text = path.read_text()
-    probe = "\tset_satp_mode();\n"
-    if text.count(probe) != 1:
-        raise Failure("cannot hold this Linux to Sv39: the source must be version 6.1")
-    path.write_text(text.replace(probe, "\tdisable_pgtable_l5();\n\tdisable_pgtable_l4();\n"))
+def find_source() -> Path:
+    """Return the tarball that LINUX_SOURCE names, or else Debian's: of VERSION if that is there."""
+    given = os.environ.get("LINUX_SOURCE")
+    if given and not Path(given).is_file():
+        raise Failure(f"LINUX_SOURCE must be a tarball of Linux, and {given} is not a file")
+    found = ([Path(given)] if given else sorted(SOURCES.glob(f"linux-source-{VERSION}.tar.*"))
+             or sorted(SOURCES.glob("linux-source-*.tar.*"), key=version_in_name, reverse=True))
+    if not found:
+        raise Failure(f"{SOURCES} has no source of Linux. Run `make deps oracle`, or give a "
+                      f"tarball of Linux {VERSION} as LINUX_SOURCE")
+    return found[0]
+
+
+def version_in_name(path: Path) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", path.name)]
+
+
+def check_version(tree: Path) -> None:
+    """An older Linux lacks options that we set. A later one may do, but gives other figures."""
+    makefile = tree / "Makefile"
+    found = re.search(r"^VERSION = (\d+)\nPATCHLEVEL = (\d+)$",
+                      makefile.read_text() if makefile.exists() else "", re.M)
+    if not found:
+        raise Failure("the tarball does not hold the source of Linux")
+    version = ".".join(found.groups())
+    if [int(part) for part in found.groups()] < [int(part) for part in VERSION.split(".")]:
+        raise Failure(f"the source is of Linux {version}, and {VERSION} or later is needed. Run "
+                      "`make deps oracle`, or give a tarball as LINUX_SOURCE")
+    if version != VERSION:
+        print(f"This is Linux {version}. The oracle's configuration is for {VERSION}.",
+              file=sys.stderr)
 
 
 def make(tree: Path, *arguments: str) -> None:
@@ -66,10 +91,7 @@ def cached_path(source: Path) -> Path:
 
 def linux_image() -> Path:
     """Return the kernel's image, building it if it is not in the cache."""
-    source = Path(os.environ.get("LINUX_SOURCE") or DEFAULT_SOURCE)
-    if not source.is_file():
-        raise Failure(f"{source} is missing. Run `make deps oracle`, or give a tarball of "
-                      "Linux 6.1 as LINUX_SOURCE")
+    source = find_source()
     image = cached_path(source)
     image.parent.mkdir(parents=True, exist_ok=True)
     with os.fdopen(lock(image)):
@@ -79,6 +101,6 @@ def linux_image() -> Path:
             with tempfile.TemporaryDirectory(dir=image.parent) as folder:
                 if subprocess.call(["tar", "-xf", source, "-C", folder, "--strip-components=1"]):
                     raise Failure(f"cannot unpack {source}")
-                hold_to_sv39(Path(folder))
+                check_version(Path(folder))
                 compile_tree(Path(folder)).rename(image)
     return image

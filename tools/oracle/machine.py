@@ -18,9 +18,9 @@ from launcher.settings import KIB, MIB, PAGE_SIZE, Settings
 from .linux import linux_image
 
 # loglevel=1 shows only a panic. After one, Linux reboots, which ends QEMU. Like Octavo, it is to
-# overcommit freely and not to randomise addresses.
+# overcommit freely, not to randomise addresses, and to use Sv39.
 BOOTARGS = ("console=ttyS0 loglevel=1 panic=-1 rw init=/oracle-init "
-            "sysctl.vm.overcommit_memory=1 norandmaps")
+            "sysctl.vm.overcommit_memory=1 norandmaps no4lvl")
 PANIC = b"Kernel panic - "
 PANIC_STATUS = 255
 
