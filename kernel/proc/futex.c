@@ -3,9 +3,9 @@
  * wake a sleeper. A word is known by where it belongs, an address space or a shared object, and
  * not by its frame, which swap or compaction may change while the sleeper waits.
  *
- * A sleeper must not miss a wake-up that comes just after it has read the word. The word cannot be
- * read under a spinlock, since that may fault. So the sleeper joins the chain first and reads
- * afterwards: whoever changes the word later than that will find it there.
+ * Reading the word and joining the sleepers must be one step, or a wake-up could fall between them.
+ * But the word cannot be read under a spinlock, since that may fault. So each chain of sleepers
+ * counts its changes: we read the word, take the lock, and start again if the count has moved.
  */
 #include "proc/futex.h"
 
@@ -16,32 +16,21 @@
 
 #define CHAINS 64
 
-struct futex_key {
-    const void *owner; /* only compared; at worst, its reuse causes a needless wake-up */
-    uint64_t offset;
-};
+struct spinlock futex_lock = SPINLOCK_INIT(RANK_FUTEX);
 
-struct futex_waiter {
-    struct futex_key key;
-    uint32_t bits;
-    struct list link; /* on its chain, until it is woken */
-    struct waitq queue;
-};
-
+/* A hash table of the sleepers, by key. */
 static struct futex_chain {
-    struct spinlock lock;
-    struct list waiters;
+    struct list waiters; /* oldest first */
+    uint64_t changes;    /* also read without the lock */
 } chains[CHAINS];
 
 void futex_init(void)
 {
-    for (int i = 0; i < CHAINS; i++) {
-        spin_init(&chains[i].lock, RANK_FUTEX);
+    for (int i = 0; i < CHAINS; i++)
         list_init(&chains[i].waiters);
-    }
 }
 
-static int key_for(vaddr_t address, bool shared, struct futex_key *key)
+int futex_key_for(vaddr_t address, bool shared, struct futex_key *key)
 {
     struct space *space = current_task()->space;
 
@@ -52,6 +41,8 @@ static int key_for(vaddr_t address, bool shared, struct futex_key *key)
         return -EFAULT;
     if (!shared)
         return 0;
+    if (copy_from_user(&(uint32_t){0}, address, sizeof(uint32_t)) < 0)
+        return -EFAULT; /* whoever may not read a word may not wake its sleepers */
     sleeplock_share(&space->lock);
 
     const struct region *region = region_at(space, address);
@@ -68,56 +59,88 @@ static struct futex_chain *chain_for(struct futex_key key)
     return &chains[((vaddr_t)key.owner / 16 + key.offset / 4 + key.offset / PAGE_SIZE) % CHAINS];
 }
 
-/* Gives 0 once woken, or -EAGAIN if the word is not as expected; or an error of waitq_wait. */
+struct list *futex_chain_change(struct futex_key key)
+{
+    struct futex_chain *chain = chain_for(key);
+
+    /* Release order: whoever sees the new count must also see what our caller put in the word. */
+    store_release(&chain->changes, chain->changes + 1);
+    return &chain->waiters;
+}
+
+int futex_lock_if_equal(struct futex_key key, vaddr_t address, uint32_t expected, uint64_t deadline)
+{
+    struct futex_chain *chain = chain_for(key);
+
+    for (;;) {
+        /* Acquire order, or the word could be read before the count. */
+        uint64_t changes = __atomic_load_n(&chain->changes, __ATOMIC_ACQUIRE);
+        uint32_t value;
+
+        if (copy_from_user(&value, address, sizeof(value)) < 0)
+            return -EFAULT;
+        if (value != expected)
+            return -EAGAIN;
+        spin_lock(&futex_lock);
+        if (chain->changes == changes)
+            return 0;
+        spin_unlock(&futex_lock);
+
+        /* Other harts could keep us here for long. */
+        sched_pause_point();
+        if (load_once(&current_task()->signals.interrupted))
+            return -ERESTART_CALL;
+        if (clock_now() >= deadline)
+            return -ETIMEDOUT;
+    }
+}
+
 int futex_wait(vaddr_t address, bool shared, uint32_t expected, uint32_t bits, uint64_t deadline)
 {
-    struct futex_waiter waiter = {.bits = bits};
-    uint32_t value;
-    int error = key_for(address, shared, &waiter.key);
+    struct futex_waiter waiter = {.bits = bits, .queue = WAITQ_INIT(waiter.queue)};
+    int error = futex_key_for(address, shared, &waiter.key);
 
+    if (!error)
+        error = futex_lock_if_equal(waiter.key, address, expected, deadline);
     if (error)
         return error;
-
-    struct futex_chain *chain = chain_for(waiter.key);
-
-    waitq_init(&waiter.queue);
-    spin_lock(&chain->lock);
-    list_add_back(&chain->waiters, &waiter.link);
-    spin_unlock(&chain->lock);
-    if (!(error = copy_from_user(&value, address, sizeof(value))) && value != expected)
-        error = -EAGAIN;
-
-    spin_lock(&chain->lock);
-    while (!error && !list_is_empty(&waiter.link))
-        error = waitq_wait(&waiter.queue, &chain->lock, "futex", WAIT_INTERRUPTIBLE, deadline);
+    list_add_back(futex_chain_change(waiter.key), &waiter.link);
+    error = waitq_wait(&waiter.queue, &futex_lock, "futex", WAIT_INTERRUPTIBLE, deadline);
     if (list_is_empty(&waiter.link))
         error = 0; /* a waker has counted us, so we must not seem to have left by ourselves */
     list_remove(&waiter.link);
-    spin_unlock(&chain->lock);
+    spin_unlock(&futex_lock);
     return error;
 }
 
-/* Wakes up to `most` sleepers that share a bit with `bits`, and says how many. */
+int futex_wake_locked(struct futex_key key, int most, uint32_t bits)
+{
+    struct list *waiters = futex_chain_change(key);
+    int woken = 0;
+
+    list_for_each(waiter, waiters, struct futex_waiter, link) {
+        if (woken == most)
+            break;
+        if (futex_keys_equal(waiter->key, key) && (waiter->bits & bits)) {
+            list_remove(&waiter->link);
+            waitq_wake_all(&waiter->queue);
+            woken++;
+        }
+    }
+    return woken;
+}
+
 int futex_wake(vaddr_t address, bool shared, int most, uint32_t bits)
 {
     struct futex_key key;
-    int woken = 0, error = key_for(address, shared, &key);
+    int error = futex_key_for(address, shared, &key);
 
     if (error)
         return error;
+    spin_lock(&futex_lock);
 
-    struct futex_chain *chain = chain_for(key);
+    int woken = futex_wake_locked(key, MAX(most, 1), bits);
 
-    spin_lock(&chain->lock);
-    list_for_each(waiter, &chain->waiters, struct futex_waiter, link) {
-        if (waiter->key.owner == key.owner && waiter->key.offset == key.offset &&
-            (waiter->bits & bits)) {
-            list_remove(&waiter->link);
-            waitq_wake_all(&waiter->queue);
-            if (++woken >= most)
-                break;
-        }
-    }
-    spin_unlock(&chain->lock);
+    spin_unlock(&futex_lock);
     return woken;
 }

@@ -173,3 +173,122 @@ TEST(futex_loses_no_wakeup)
     take_turns((void *)0);
     thread_join(other);
 }
+
+static void *wait_with_a_stale_value(void *argument)
+{
+    int *words = argument;
+
+    while (!__atomic_load_n(&words[1], __ATOMIC_RELAXED))
+        FAILS(futex(words, FUTEX_WAIT_PRIVATE, 1, NULL, 0), EAGAIN);
+    return NULL;
+}
+
+TEST(futex_wait_with_a_stale_value_uses_up_no_wakeup)
+{
+    int words[2] = {0, 0}; /* the futex, and whether to stop */
+    struct thread *stale = thread_start(wait_with_a_stale_value, words);
+
+    for (int i = 0; i < 50000; i++)
+        CHECK_EQ(futex(words, FUTEX_WAKE_PRIVATE, 1, NULL, 0), 0);
+    __atomic_store_n(&words[1], 1, __ATOMIC_RELAXED);
+    thread_join(stale);
+}
+
+TEST(shared_futex_wake_needs_a_readable_word)
+{
+    int *forbidden = (int *)map_shared(1), *gap = (int *)map_gap(1);
+    int *past_the_end = (int *)map_file(file_create("empty", 0), 1, MAP_SHARED);
+
+    OK(mprotect(forbidden, PGSIZE, PROT_NONE));
+    FAILS(futex(forbidden, FUTEX_WAKE, 1, NULL, 0), EFAULT);
+    FAILS(futex(forbidden, FUTEX_WAIT, 0, NULL, 0), EFAULT);
+    FAILS(futex(gap, FUTEX_WAKE, 1, NULL, 0), EFAULT);
+    FAILS(futex(past_the_end, FUTEX_WAKE, 1, NULL, 0), EFAULT);
+    CHECK_EQ(futex(forbidden, FUTEX_WAKE_PRIVATE, 1, NULL, 0), 0);
+}
+
+static long futex_pair(int *first, int operation, long first_most, int *second, long second_most,
+                       unsigned last)
+{
+    return syscall(SYS_futex, first, operation | FUTEX_PRIVATE_FLAG, first_most, second_most,
+                   second, last);
+}
+
+/* Requeueing to the same word moves nobody, but counts them. */
+static void await_sleepers(int *word, int count)
+{
+    while (OK(futex_pair(word, FUTEX_REQUEUE, 0, word, 100, 0)) < count)
+        usleep(1000);
+}
+
+TEST(futex_requeue_wakes_some_and_moves_others)
+{
+    int from = 0, to = 0;
+    struct waiter waiter = {&from, FUTEX_WAIT_PRIVATE, 0};
+    struct thread *threads[6];
+
+    for (int i = 0; i < 6; i++)
+        threads[i] = thread_start(wait_once, &waiter);
+    await_sleepers(&from, 6);
+    FAILS(futex_pair(&from, FUTEX_CMP_REQUEUE, 1, &to, 3, 7), EAGAIN);
+    FAILS(futex_pair(&from, FUTEX_CMP_REQUEUE, -1, &to, 3, 0), EINVAL);
+    FAILS(futex_pair(&from, FUTEX_CMP_REQUEUE, 1, &to, -1, 0), EINVAL);
+    FAILS(futex_pair(&from, FUTEX_REQUEUE, 1, (int *)((char *)&to + 2), 3, 0), EINVAL);
+    CHECK_EQ(futex_pair(&from, FUTEX_CMP_REQUEUE, 1, &to, 3, 0), 4);
+    CHECK_EQ(futex(&from, FUTEX_WAKE_PRIVATE, 100, NULL, 0), 2);
+    CHECK_EQ(futex(&to, FUTEX_WAKE_PRIVATE, 100, NULL, 0), 3);
+    for (int i = 0; i < 6; i++)
+        thread_join(threads[i]);
+}
+
+static unsigned wake_op(unsigned change, int operand, unsigned test, int bound)
+{
+    return change << 28 | test << 24 | (operand & 0xfff) << 12 | (bound & 0xfff);
+}
+
+TEST(futex_wake_op_changes_a_word_and_wakes_if_it_passed_the_test)
+{
+    enum {
+        SET,
+        ADD,
+        OR,
+        AND_NOT,
+        XOR,
+        BIT_NUMBER = 8
+    };
+    enum {
+        EQ,
+        NE,
+        LT,
+        LE,
+        GT,
+        GE
+    };
+    static const struct {
+        int change, operand, test, bound, result;
+    } failing[] = {
+        {SET, 6, NE, 0, 6},
+        {ADD, -8, LT, 6, -2},
+        {AND_NOT, 2, GT, -2, -4},
+        {XOR, -1, GE, 0, 3},
+        {OR | BIT_NUMBER, 4, LE, 2, 19},
+        {ADD, 1, EQ, 20, 20},
+    };
+    int first = 0, second = 0;
+    struct waiter waiter = {&second, FUTEX_WAIT_PRIVATE, 0};
+    struct thread *thread = thread_start(wait_once, &waiter);
+
+    await_sleepers(&second, 1);
+    for (size_t i = 0; i < LENGTH(failing); i++) {
+        unsigned op =
+            wake_op(failing[i].change, failing[i].operand, failing[i].test, failing[i].bound);
+
+        test_context("row %zu", i);
+        CHECK_EQ(futex_pair(&first, FUTEX_WAKE_OP, 1, &second, 1, op), 0);
+        CHECK_EQ(second, failing[i].result);
+    }
+    FAILS(futex_pair(&first, FUTEX_WAKE_OP, 1, &second, 1, wake_op(7, 0, EQ, 0)), ENOSYS);
+    FAILS(futex_pair(&first, FUTEX_WAKE_OP, 1, (int *)map_gap(1), 1, 0), EFAULT);
+    CHECK_EQ(futex_pair(&first, FUTEX_WAKE_OP, 1, &second, 1, wake_op(SET, 0, EQ, 20)), 1);
+    thread_join(thread);
+}
