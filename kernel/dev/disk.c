@@ -49,6 +49,7 @@ struct disk {
     struct spinlock lock;
     struct virtio device;
     bool broken;
+    int users; /* tasks that have a request, or wait for one */
     struct waitq vacancy;
     struct request requests[MAX_IN_FLIGHT];
 };
@@ -65,17 +66,28 @@ uint64_t disk_block_count(const struct disk *disk)
     return disk->blocks;
 }
 
+/*
+ * Waits for a request that is not in use. Each that ends is kept for the task that has waited
+ * longest: if a newcomer could take it, that task might wait for ever.
+ */
 static struct request *request_take(struct disk *disk)
 {
-    for (;;) {
-        for (int i = 0; i < MAX_IN_FLIGHT; i++) {
-            if (!disk->requests[i].taken) {
-                disk->requests[i].taken = true;
-                return &disk->requests[i];
-            }
-        }
+    struct request *request = disk->requests;
+
+    disk->users++;
+    if (disk->users > MAX_IN_FLIGHT)
         waitq_sleep(&disk->vacancy, &disk->lock, "disk queue");
-    }
+    while (request->taken)
+        request++;
+    request->taken = true;
+    return request;
+}
+
+static void request_give_back(struct disk *disk, struct request *request)
+{
+    request->taken = false;
+    disk->users--;
+    waitq_wake_one(&disk->vacancy);
 }
 
 /* Builds the chain: the header, a descriptor for each page, and the result. */
@@ -114,8 +126,7 @@ static int request_run(struct disk *disk, enum operation operation, uint64_t blo
 
     int error = request->result == RESULT_OK ? 0 : -EIO;
 
-    request->taken = false;
-    waitq_wake_all(&disk->vacancy);
+    request_give_back(disk, request);
     spin_unlock(&disk->lock);
     return error;
 }

@@ -109,7 +109,7 @@ static void output_restart(void)
 {
     console.output_stopped = false;
     waitq_wake_all(&console.stopped_writers);
-    pollers_wake(&console.pollers);
+    pollers_wake(&console.pollers, POLL_WRITABLE);
 }
 
 /* Typing. All of this runs with the lock held, which the two handlers at its end take. */
@@ -133,7 +133,7 @@ static void input_publish(void)
 {
     console.ready = console.typed;
     waitq_wake_one(&console.readers);
-    pollers_wake(&console.pollers);
+    pollers_wake(&console.pollers, POLL_READABLE);
 }
 
 /* The last byte of the line being edited, or -1 if that is empty. */

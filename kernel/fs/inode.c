@@ -55,6 +55,7 @@ void inode_add(struct inode *inode)
     inode->object.inode = inode->disk.number;
     sleeplock_init(&inode->write_lock, RANK_STREAM);
     list_init(&inode->range_locks);
+    list_init(&inode->range_waiters);
     list_init(&inode->unused_link);
     inode->references = 1;
 

@@ -11,6 +11,7 @@ struct inode {
     struct object object;        /* the cached contents; its size is the file's */
     struct sleeplock write_lock; /* held to write or resize them */
     struct list range_locks;     /* see rangelock.c */
+    struct list range_waiters;
 
     /* Guarded by the lock in inode.c. */
     int references;

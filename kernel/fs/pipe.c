@@ -5,6 +5,9 @@
  *
  * Copying to or from user memory may sleep, so it cannot be done under the spinlock. A reader or
  * writer marks the pipe busy instead, which keeps out the others until it has finished.
+ *
+ * One byte wakes one reader, however many wait. Whoever finishes wakes the next reader and the next
+ * writer that could go on, so the turn passes along for as long as there is data, or room.
  */
 #include "fs/pipe.h"
 
@@ -29,24 +32,90 @@ struct pipe {
     struct spinlock lock; /* guards the rest */
     size_t start, length; /* of the unread bytes */
     bool busy, has_reader, has_writer;
-    struct waitq changes;
+    struct waitq turn;    /* for it to stop being busy */
+    struct waitq readers; /* for data */
+    struct list writers;  /* for room; oldest first */
     struct list pollers;
+};
+
+/* A writer that waits for room. They need different amounts, so each has a queue of its own. */
+struct writer {
+    struct list link;
+    size_t needs;
+    struct waitq queue;
 };
 
 static size_t full_sized_pipes;
 
+static inline size_t pipe_room(const struct pipe *pipe)
+{
+    return pipe->capacity - pipe->length;
+}
+
+/* Wakes the first writer that need not wait any longer. */
+static NOINLINE void pipe_wake_writer(struct pipe *pipe)
+{
+    list_for_each(writer, &pipe->writers, struct writer, link) {
+        if (writer->needs <= pipe_room(pipe) || !pipe->has_reader) {
+            list_remove(&writer->link);
+            waitq_wake_one(&writer->queue);
+            return;
+        }
+    }
+}
+
+/* What poll says of the two ends together. */
+static unsigned pipe_events(const struct pipe *pipe)
+{
+    unsigned events = 0;
+
+    if (pipe->length > 0)
+        events |= POLL_READABLE;
+    if (pipe_room(pipe) >= PIPE_BUF)
+        events |= POLL_WRITABLE;
+    if (!pipe->has_writer)
+        events |= POLLHUP;
+    if (!pipe->has_reader)
+        events |= POLLERR;
+    return events;
+}
+
+/* After a change, wakes those that could now go on. */
 static inline void pipe_announce(struct pipe *pipe)
 {
-    waitq_wake_all(&pipe->changes);
-    pollers_wake(&pipe->pollers);
+    if (pipe->length > 0 || !pipe->has_writer)
+        waitq_wake_one(&pipe->readers);
+    if (unlikely(!list_is_empty(&pipe->writers)))
+        pipe_wake_writer(pipe);
+    if (unlikely(!list_is_empty(&pipe->pollers)))
+        pollers_wake(&pipe->pollers, pipe_events(pipe));
 }
 
 /* Even a non-blocking file waits for a busy pipe: that wait does not depend on the other end. */
-static inline int pipe_wait(struct pipe *pipe, const struct file *file, const char *why)
+static inline int pipe_wait(struct pipe *pipe, const struct file *file, struct waitq *queue,
+                            const char *why)
 {
-    if (unlikely(file->flags & O_NONBLOCK) && !pipe->busy)
+    if (unlikely(pipe->busy))
+        queue = &pipe->turn;
+    else if (unlikely(file->flags & O_NONBLOCK))
         return -EAGAIN;
-    return waitq_wait(&pipe->changes, &pipe->lock, why, WAIT_INTERRUPTIBLE, FOREVER);
+    return waitq_wait(queue, &pipe->lock, why, WAIT_INTERRUPTIBLE, FOREVER);
+}
+
+static NOINLINE int pipe_wait_to_write(struct pipe *pipe, const struct file *file, size_t needs)
+{
+    struct writer self = {
+        .link = LIST_INIT(self.link), .needs = needs, .queue = WAITQ_INIT(self.queue)};
+
+    if (!pipe->busy)
+        list_add_back(&pipe->writers, &self.link);
+
+    int error = pipe_wait(pipe, file, &self.queue, "pipe write");
+
+    if (error && list_is_empty(&self.link))
+        pipe_wake_writer(pipe); /* we may have been chosen just after a signal woke us */
+    list_remove(&self.link);
+    return error;
 }
 
 /* Ends a turn at being busy. */
@@ -56,6 +125,7 @@ static inline void pipe_finish(struct pipe *pipe, size_t removed, size_t added)
     pipe->length += added - removed;
     pipe->start = pipe->length ? (pipe->start + removed) % pipe->capacity : 0;
     pipe->busy = false;
+    waitq_wake_all(&pipe->turn);
     pipe_announce(pipe);
     spin_unlock(&pipe->lock);
 }
@@ -70,7 +140,7 @@ static ssize_t pipe_read(struct file *file, vaddr_t buffer, size_t count, uint64
         return 0;
     spin_lock(&pipe->lock);
     while (pipe->busy || (pipe->length == 0 && pipe->has_writer)) {
-        error = pipe_wait(pipe, file, "pipe read");
+        error = pipe_wait(pipe, file, &pipe->readers, "pipe read");
         if (error) {
             spin_unlock(&pipe->lock);
             return error;
@@ -98,10 +168,12 @@ static inline int pipe_begin_write(struct pipe *pipe, const struct file *file, s
     int error = 0;
 
     spin_lock(&pipe->lock);
-    while (!error && pipe->has_reader && (pipe->busy || pipe->capacity - pipe->length < least))
-        error = pipe_wait(pipe, file, "pipe write");
-    if (!error && !pipe->has_reader)
+    while (!error && pipe->has_reader && (pipe->busy || pipe_room(pipe) < least))
+        error = pipe_wait_to_write(pipe, file, least);
+    if (!error && !pipe->has_reader) {
         error = -EPIPE;
+        pipe_wake_writer(pipe);
+    }
     if (!error)
         pipe->busy = true;
     spin_unlock(&pipe->lock);
@@ -111,7 +183,7 @@ static inline int pipe_begin_write(struct pipe *pipe, const struct file *file, s
 /* Copies as much as fits behind the unread bytes, and says how much in *added. */
 static inline int pipe_fill(struct pipe *pipe, vaddr_t buffer, size_t count, size_t *added)
 {
-    for (count = MIN(count, pipe->capacity - pipe->length); *added < count;) {
+    for (count = MIN(count, pipe_room(pipe)); *added < count;) {
         size_t at = (pipe->start + pipe->length + *added) % pipe->capacity;
         size_t part = MIN(count - *added, PAGE_SIZE - at % PAGE_SIZE);
         char **page = &pipe->pages[at / PAGE_SIZE];
@@ -143,6 +215,8 @@ static ssize_t pipe_write(struct file *file, vaddr_t buffer, size_t count, uint6
             added = 0;
         pipe_finish(pipe, 0, added);
         done += added;
+        if (done < count)
+            sched_pause_point(); /* a reader on another hart may keep us from ever sleeping */
     }
     if (error == -EPIPE)
         signal_raise(SIGPIPE);
@@ -152,15 +226,13 @@ static ssize_t pipe_write(struct file *file, vaddr_t buffer, size_t count, uint6
 static unsigned pipe_poll(struct file *file, struct poller *poller)
 {
     struct pipe *pipe = file->data;
-    unsigned events;
+    unsigned ours = file_readable(file) ? POLL_READABLE | POLLHUP : POLL_WRITABLE | POLLERR;
 
     spin_lock(&pipe->lock);
     poller_watch(poller, &pipe->pollers, &pipe->lock);
-    if (file_readable(file))
-        events = (pipe->length > 0 ? POLL_READABLE : 0) | (pipe->has_writer ? 0 : POLLHUP);
-    else
-        events = (pipe->capacity - pipe->length >= PIPE_BUF ? POLL_WRITABLE : 0) |
-                 (pipe->has_reader ? 0 : POLLERR);
+
+    unsigned events = pipe_events(pipe) & ours;
+
     spin_unlock(&pipe->lock);
     return events;
 }
@@ -241,7 +313,9 @@ int pipe_create(struct file *ends[2], int flags)
     pipe->number = atomic_add(&pipes_made, 1);
     pipe->capacity = capacity_claim();
     spin_init(&pipe->lock, RANK_DEVICE);
-    waitq_init(&pipe->changes);
+    waitq_init(&pipe->turn);
+    waitq_init(&pipe->readers);
+    list_init(&pipe->writers);
     list_init(&pipe->pollers);
 
     pipe->pages[0] = kalloc();

@@ -18,9 +18,11 @@ void poller_watch(struct poller *poller, struct list *watchers, struct spinlock 
     }
 }
 
-void pollers_wake_listed(struct list *watchers)
+void pollers_wake(struct list *watchers, unsigned events)
 {
     list_for_each(poller, watchers, struct poller, link) {
+        if (!(poller->wanted & events))
+            continue;
         spin_lock(&poller->poll->lock);
         poller->poll->changed = true;
         waitq_wake_all(&poller->poll->sleeper);

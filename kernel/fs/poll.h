@@ -47,10 +47,4 @@ void poll_destroy(struct poll *poll);
  * state. It holds that lock for both of these calls.
  */
 void poller_watch(struct poller *poller, struct list *watchers, struct spinlock *lock);
-void pollers_wake_listed(struct list *watchers);
-
-static inline void pollers_wake(struct list *watchers)
-{
-    if (unlikely(!list_is_empty(watchers)))
-        pollers_wake_listed(watchers);
-}
+void pollers_wake(struct list *watchers, unsigned events); /* those that want any of them */

@@ -1,7 +1,8 @@
 /*
  * Advisory locks. Each inode has an unordered list of them, in which one owner's never overlap.
- * Waiters share one queue, and look again whenever any lock changes. A cycle of waiters is not
- * detected, but a signal ends the wait.
+ * It also has a list of waiters. A change wakes the first that nothing is in the way of any more,
+ * and that one wakes the next when it has had its turn. A cycle of waiters is not detected, but a
+ * signal ends the wait.
  */
 #include "fs/extra/rangelock.h"
 #include "fs/inode.h"
@@ -15,8 +16,13 @@ struct rangelock {
     struct range range;
 };
 
+struct waiter {
+    struct list link;
+    const struct range *wanted;
+    struct waitq queue;
+};
+
 static struct spinlock lock = SPINLOCK_INIT(RANK_FS_CACHE); /* guards all the lists, and these */
-static struct waitq waiters = WAITQ_INIT(waiters);
 static int lock_count;
 
 static bool overlap(const struct range *a, const struct range *b)
@@ -34,6 +40,29 @@ static const struct range *find_conflict(struct inode *inode, const struct range
             return &held->range;
     }
     return NULL;
+}
+
+static void wake_next(struct inode *inode)
+{
+    list_for_each(waiter, &inode->range_waiters, struct waiter, link) {
+        if (!find_conflict(inode, waiter->wanted)) {
+            waitq_wake_one(&waiter->queue);
+            return;
+        }
+    }
+}
+
+/* Waits until nothing is in the way of `wanted`. The caller must call wake_next afterwards. */
+static int wait_for_range(struct inode *inode, const struct range *wanted)
+{
+    struct waiter self = {.wanted = wanted, .queue = WAITQ_INIT(self.queue)};
+    int error = 0;
+
+    list_add_back(&inode->range_waiters, &self.link);
+    while (!error && find_conflict(inode, wanted))
+        error = waitq_wait(&self.queue, &lock, "file lock", WAIT_INTERRUPTIBLE, FOREVER);
+    list_remove(&self.link);
+    return error;
 }
 
 /* Uses up *spare. */
@@ -92,7 +121,6 @@ static void apply(struct inode *inode, struct range range, struct rangelock *spa
     }
     if (range.type != RANGE_UNLOCKED)
         add_lock(inode, &spares[1], range);
-    waitq_wake_all(&waiters);
 }
 
 /* How many locks setting `range` could add, at most. */
@@ -115,15 +143,15 @@ int rangelock_set(struct inode *inode, const struct range *range, bool wait)
         spares[i] = kmalloc(sizeof(struct rangelock), ALLOC_SLEEP);
 
     spin_lock(&lock);
-    while (!error && find_conflict(inode, range))
-        error =
-            wait ? waitq_wait(&waiters, &lock, "file lock", WAIT_INTERRUPTIBLE, FOREVER) : -EAGAIN;
+    if (find_conflict(inode, range))
+        error = wait ? wait_for_range(inode, range) : -EAGAIN;
 
     int added = growth(inode, range);
     if (!error && added > 0 && (!spares[0] || !spares[1] || lock_count + added > MAX_LOCKS))
         error = -ENOLCK;
     if (!error)
         apply(inode, *range, spares);
+    wake_next(inode);
     spin_unlock(&lock);
 
     for (int i = 0; i < 2; i++)
@@ -152,6 +180,6 @@ void rangelock_release(struct inode *inode, const void *owner)
     list_for_each(held, &inode->range_locks, struct rangelock, link)
         if (held->range.owner == owner)
             remove_lock(held);
-    waitq_wake_all(&waiters);
+    wake_next(inode);
     spin_unlock(&lock);
 }
