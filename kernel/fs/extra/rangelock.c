@@ -177,9 +177,13 @@ void rangelock_release(struct inode *inode, const void *owner)
         return;
 
     spin_lock(&lock);
+
+    int count_before = lock_count;
+
     list_for_each(held, &inode->range_locks, struct rangelock, link)
         if (held->range.owner == owner)
             remove_lock(held);
-    wake_next(inode);
+    if (lock_count < count_before)
+        wake_next(inode);
     spin_unlock(&lock);
 }
