@@ -166,6 +166,7 @@ static NORETURN void first_task(void)
         panic("cannot open the console");
     print_banner();
     kernel_test_hook();
+    bootargs_warn_of_unknown();
     if ((error = init_exec()))
         give_up("run " INIT_PATH, error);
     trap_leave_kernel();
