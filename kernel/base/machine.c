@@ -27,6 +27,11 @@ void machine_discover(paddr_t device_tree)
     uart_init(machine.uart.base);
     if (problem)
         panic("cannot use the device tree at %#lx: %s", device_tree, problem);
+    if (machine.has_aplic) {
+        kprintf("octavo: this machine has an APLIC, and the kernel drives only a PLIC; leave out "
+                "QEMU's aia= option\n");
+        power_off(1);
+    }
 
     /* The command line stays where it is. The rest of the tree becomes free memory. */
     if (machine.bootargs[0]) {

@@ -34,6 +34,7 @@ struct machine {
     bool has_sstc;        /* on every hart */
     const char *bootargs; /* never NULL */
 
+    bool has_aplic; /* the PLIC's successor, which we cannot drive */
     struct machine_device uart, rtc, power;
     struct machine_device virtio[MAX_VIRTIO]; /* by rising address */
     int virtio_count;

@@ -180,6 +180,8 @@ static void parse_node(const struct dt_node *node, void *state)
         result->rtc = device_from(node);
     else if (node_is_compatible(node, "sifive,test0"))
         result->power = device_from(node);
+    else if (node_is_compatible(node, "riscv,aplic"))
+        result->has_aplic = true;
 }
 
 /* A PLIC lists where each of its contexts leads, as pairs of a hart's phandle and an interrupt. */

@@ -11,9 +11,12 @@
 #define TYPE_BLOCK 2
 
 #define FEATURE_SEGMENT_LIMIT BIT(2)
+#define FEATURE_READ_ONLY     BIT(5)
 #define FEATURE_FLUSH         BIT(9)
-#define CONFIG_SECTORS        0
-#define CONFIG_SEGMENT_LIMIT  12
+#define FEATURES_WANTED       (FEATURE_SEGMENT_LIMIT | FEATURE_READ_ONLY | FEATURE_FLUSH)
+
+#define CONFIG_SECTORS       0
+#define CONFIG_SEGMENT_LIMIT 12
 
 #define SECTORS_PER_BLOCK (PAGE_SIZE / 512)
 #define MAX_IN_FLIGHT     6                /* so that a disk fits in four pages */
@@ -64,6 +67,11 @@ struct disk *disk_find(enum disk_role role)
 uint64_t disk_block_count(const struct disk *disk)
 {
     return disk->blocks;
+}
+
+bool disk_is_read_only(const struct disk *disk)
+{
+    return disk->device.features & FEATURE_READ_ONLY;
 }
 
 /*
@@ -185,9 +193,8 @@ int disk_flush(struct disk *disk)
 static struct disk *disk_start(const struct machine_device *slot)
 {
     struct disk *disk = kmalloc(sizeof(*disk), ALLOC_ATOMIC | ALLOC_ZERO);
-    const char *problem =
-        disk ? virtio_start(&disk->device, slot->base, FEATURE_SEGMENT_LIMIT | FEATURE_FLUSH)
-             : "there is no memory for it";
+    const char *problem = disk ? virtio_start(&disk->device, slot->base, FEATURES_WANTED)
+                               : "there is no memory for it";
 
     if (problem) {
         kprintf("octavo: ignoring the disk at %#lx: %s\n", slot->base, problem);
@@ -214,4 +221,8 @@ void disks_init(void)
     for (int role = DISK_ROOT; role <= DISK_SWAP && role < machine.virtio_count; role++)
         if (virtio_type(machine.virtio[role].base) == TYPE_BLOCK)
             disks[role] = disk_start(&machine.virtio[role]);
+    if (disks[DISK_SWAP] && disk_is_read_only(disks[DISK_SWAP])) {
+        kprintf("octavo: ignoring the swap disk: it is read-only\n");
+        disks[DISK_SWAP] = NULL;
+    }
 }

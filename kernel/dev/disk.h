@@ -15,6 +15,7 @@ void disks_init(void);
 /* NULL if the machine has no such disk. */
 struct disk *disk_find(enum disk_role role);
 uint64_t disk_block_count(const struct disk *disk);
+bool disk_is_read_only(const struct disk *disk);
 
 /* Move any number of consecutive blocks, in as few requests as can be. They give 0 or -EIO. */
 int disk_read(struct disk *disk, uint64_t block, struct page *const pages[], int count);

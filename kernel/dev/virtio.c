@@ -9,6 +9,7 @@
 #include "dev/virtio.h"
 
 #include "base/mmio.h"
+#include "base/print.h"
 
 enum virtio_register {
     REG_MAGIC = 0x00,
@@ -34,6 +35,7 @@ enum virtio_register {
 };
 
 #define VIRTIO_MAGIC   0x74726976 /* "virt" */
+#define VERSION_LEGACY 1
 #define VERSION_MODERN 2
 
 #define STATUS_SEEN        1
@@ -48,7 +50,9 @@ enum virtio_register {
 
 #define FEATURE_INDIRECT  BIT(28)
 #define FEATURE_VERSION_1 BIT(32)
-#define FEATURES_NEEDED   (FEATURE_INDIRECT | FEATURE_VERSION_1)
+/* Addresses pass through whatever IOMMU there is. We set up none, so they stay physical. */
+#define FEATURE_ACCESS_PLATFORM BIT(33)
+#define FEATURES_NEEDED         (FEATURE_INDIRECT | FEATURE_VERSION_1)
 
 static uint32_t reg_read(const struct virtio *device, unsigned reg)
 {
@@ -79,29 +83,45 @@ static void device_reset(const struct virtio *device)
         continue;
 }
 
-/* What kind of device is in a slot; 0 if it is empty. */
+/* What kind of device is in a slot; 0 if it is empty. The version says what the registers mean. */
 uint32_t virtio_type(paddr_t base)
 {
-    return mmio_read32(base + REG_MAGIC) == VIRTIO_MAGIC ? mmio_read32(base + REG_TYPE) : 0;
+    if (mmio_read32(base + REG_MAGIC) != VIRTIO_MAGIC)
+        return 0;
+
+    uint32_t version = mmio_read32(base + REG_VERSION);
+
+    if (version != VERSION_LEGACY && version != VERSION_MODERN) {
+        kprintf("octavo: ignoring the virtio slot at %#lx: unknown version %u\n", base, version);
+        return 0;
+    }
+    return mmio_read32(base + REG_TYPE);
 }
 
-static bool features_agree(struct virtio *device, uint32_t wanted)
+/* Accepts those of the offered features that we know. Gives NULL, or why the device is no use. */
+static const char *features_agree(struct virtio *device, uint32_t wanted)
 {
+    uint64_t known = wanted | FEATURES_NEEDED | FEATURE_ACCESS_PLATFORM;
     uint64_t agreed = 0;
 
     for (int half = 0; half < 2; half++) {
         reg_write(device, REG_OFFERED_HALF, half);
 
-        uint32_t bits = reg_read(device, REG_OFFERED) & (wanted | FEATURES_NEEDED) >> 32 * half;
+        uint32_t bits = reg_read(device, REG_OFFERED) & (known >> (32 * half));
 
         reg_write(device, REG_ACCEPTED_HALF, half);
         reg_write(device, REG_ACCEPTED, bits);
-        agreed |= (uint64_t)bits << 32 * half;
+        agreed |= (uint64_t)bits << (32 * half);
     }
     device->features = agreed & wanted;
+    if (!(agreed & FEATURE_VERSION_1))
+        return "it does not offer virtio 1.0";
+    if (!(agreed & FEATURE_INDIRECT))
+        return "it does not offer indirect descriptors";
     status_add(device, STATUS_FEATURES_OK);
-    return (agreed & FEATURES_NEEDED) == FEATURES_NEEDED &&
-           (reg_read(device, REG_STATUS) & STATUS_FEATURES_OK);
+    if (!(reg_read(device, REG_STATUS) & STATUS_FEATURES_OK))
+        return "it insists on a feature that this driver lacks";
+    return NULL;
 }
 
 static bool queue_start(struct virtio *device)
@@ -120,17 +140,16 @@ static bool queue_start(struct virtio *device)
 /* Sets up a zeroed `device`, with those `wanted` features that it has. Gives NULL, or why not. */
 const char *virtio_start(struct virtio *device, paddr_t base, uint32_t wanted)
 {
-    const char *problem = NULL;
-
     device->base = base;
     if (reg_read(device, REG_VERSION) != VERSION_MODERN)
         return "it is a legacy device; give QEMU -global virtio-mmio.force-legacy=false";
     device_reset(device);
     status_add(device, STATUS_SEEN);
     status_add(device, STATUS_DRIVER);
-    if (!features_agree(device, wanted))
-        problem = "it lacks virtio 1.0 or indirect descriptors";
-    else if (!queue_start(device))
+
+    const char *problem = features_agree(device, wanted);
+
+    if (!problem && !queue_start(device))
         problem = "its queue is too short";
     status_add(device, problem ? STATUS_FAILED : STATUS_DRIVER_OK);
     return problem;

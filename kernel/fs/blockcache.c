@@ -145,6 +145,12 @@ int platform_write(uint32_t block, const void *data, unsigned count)
 {
     struct page *pages[LOG_MEMORY / BLOCK_SIZE];
 
+    /* Mounting replays the last transaction, which changes nothing after a clean shutdown. */
+    if (disk_is_read_only(root_disk)) {
+        const void *present = count == 1 ? platform_read(block) : NULL;
+
+        return present && memcmp(present, data, BLOCK_SIZE) == 0 ? 0 : -EROFS;
+    }
     ASSERT(count <= ARRAY_LEN(pages));
     for (unsigned i = 0; i < count; i++) {
         struct buffer *buffer = buffer_find(block + i);

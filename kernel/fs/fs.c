@@ -12,6 +12,7 @@
  * seconds after the first of them.
  */
 #include "fs/fs.h"
+#include "base/print.h"
 #include "fs/blockcache.h"
 #include "fs/file.h"
 #include "fs/inode.h"
@@ -44,7 +45,7 @@ void fs_lock(void)
 int fs_lock_to_change(void)
 {
     fs_lock();
-    return log_begin();
+    return disk_is_read_only(root_disk) ? -EROFS : log_begin();
 }
 
 /* Dirtying a page changes its file's time, so the log tells of changes to contents too. */
@@ -96,6 +97,8 @@ int fs_mount(struct disk *disk)
     void *log_memory = kmalloc(LOG_MEMORY, ALLOC_SLEEP);
     if (!log_memory || blockcache_init(disk) < 0)
         return -ENOMEM;
+    if (disk_is_read_only(disk))
+        kprintf("octavo: the root disk is read-only, so no file can be changed\n");
     file_init();
 
     fs_lock();

@@ -3,6 +3,7 @@
  * disk and /proc alike. Only /proc has symbolic links.
  */
 #include "fs/path.h"
+#include "fs/blockcache.h"
 #include "fs/fdtable.h"
 #include "fs/inode.h"
 #include "fs/names.h"
@@ -229,6 +230,8 @@ static int open_file(struct file *file, int flags)
         return -ELOOP;
     if (file_is_directory(file) && (flags & (O_ACCMODE | O_CREAT | O_TRUNC)))
         return -EISDIR;
+    if (file_object(file) && (flags & (O_ACCMODE | O_TRUNC)) && disk_is_read_only(root_disk))
+        return -EROFS;
 
     file->flags = flags;
     int error = file->ops->open ? file->ops->open(file) : 0;

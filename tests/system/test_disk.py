@@ -46,6 +46,14 @@ def wait_for_contents(machine, disk, contents):
     pytest.fail(f"{contents} never reached the disk")
 
 
+def test_a_read_only_disk_can_be_read_and_refuses_changes(image):
+    run_on(raw_drive(image), "echo more >> /work/file")  # This leaves a transaction in the log.
+    output = run_on(raw_drive(image) + ",readonly=on", "cd /work; echo x >> file; echo x > new; "
+                    "rm good; mkdir other; echo x > /dev/null; sync; cat file good").output
+    assert output.lower().count("read-only file system") == 4, output
+    assert output.endswith("text\nmore\nstill here\n"), output
+
+
 def test_unsynchronised_changes_reach_the_disk_by_themselves(tmp_path, boot):
     machine = boot(disk=tmp_path / "disk.img")
     machine.run("echo unsynchronised > /notes")

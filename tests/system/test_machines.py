@@ -59,6 +59,26 @@ def test_bootargs_reach_the_kernel(run):
                                              bootargs="policy=clock asid_bits=2").output
 
 
+def test_a_misspelt_boot_argument_is_named_and_the_rest_are_not(run):
+    warning, *rest = run("echo polcy", bootargs="pcp=off  polcy=clock asid_bits=2").lines
+    assert "unknown boot argument polcy=clock;" in warning and " policy" in warning
+    assert rest == ["polcy"]
+
+
+def test_a_machine_with_an_aplic_is_told_so(run):
+    result = run("true", qemuextra="-machine aia=aplic", status=None)
+    assert result.status != 0 and "has an APLIC" in result.output
+
+
+@pytest.mark.parametrize("option, status, words", [
+    ("iommu_platform=on", 0, "booted"),
+    ("indirect_desc=off", 1, "it does not offer indirect descriptors"),
+])
+def test_a_disk_is_used_or_refused_for_the_true_reason(run, option, status, words):
+    result = run("echo booted", qemuextra=f"-global virtio-blk-device.{option}", status=status)
+    assert words in result.output
+
+
 @pytest.mark.parametrize("build", ["release", "debug"])
 @pytest.mark.parametrize("kernel", ["kernel", "kernel-test"])
 def test_every_kernel_boots(run, build, kernel):
