@@ -72,26 +72,6 @@ $(HOSTB)/model/test_fences: $(FENCING_SOURCES:%.c=$(HOSTB)/model/marked/%.o)
 $(HOSTB)/model/test_fences $(HOSTB)/model/test_tlb: $(call WORKLOAD,model)
 HOST_TESTS += $(HOSTB)/model/test_tlb $(HOSTB)/model/test_fences
 
-# alloclab. Its steps are the basic blocks that run in the files named by LAB_COUNTED.
-.PHONY: alloclab
-LAB_SOURCES := $(wildcard tools/alloclab/*.c)
-LAB_COUNTED := $(HOSTED_KERNEL) $(patsubst %,tools/alloclab/%.c,fibonacci fixed kernel lazy tags)
-ALLOCLAB_COUNTED_CFLAGS := -fsanitize-coverage=trace-pc
-
-$(LAB_COUNTED:%.c=$(HOSTB)/lab/%.o): private OBJECT_FLAGS = $(ALLOCLAB_COUNTED_CFLAGS)
-$(HOSTB)/alloclab: $(LAB_SOURCES:%.c=$(HOSTB)/lab/%.o) $(HOSTB)/lab/kernel.a
-	$(call announce,HOSTLD)
-	$(HOSTCC) -pthread $^ -o $@
-
-alloclab: $(HOSTB)/alloclab
-	echo 'Try: $< --generate mixed'
-
-$(HOSTB)/release/test_alloclab: $(filter-out %/main.o,$(LAB_SOURCES:%.c=$(HOSTB)/release/%.o))
-$(HOSTB)/fuzz/trace: $(patsubst %,tools/alloclab/%.c,common parse trace) \
-                     $(wildcard tools/alloclab/*.h)
-HOST_TOOLS += $(HOSTB)/alloclab
-HOST_TESTS += $(HOSTB)/release/test_alloclab
-
 # The lines of the kernel's files that the tests never reach, in either build.
 .PHONY: coverage
 GCOV ?= gcov

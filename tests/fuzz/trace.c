@@ -3,8 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../../tools/alloclab/common.h"
 #include "../../tools/alloclab/parse.h"
+#include "../../tools/common/size.h"
+#include "../../tools/common/tool.h"
+
+const char tool_name[] = "trace";
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -13,7 +13,7 @@
 
 #include <stdlib.h>
 
-#include "common.h"
+#include "../common/tool.h"
 #include "mm/frames/page.h"
 
 #define RANKS 30 /* enough for the largest memory */

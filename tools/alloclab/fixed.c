@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-#include "common.h"
+#include "../common/tool.h"
 
 /* All the partitions of one size, side by side. */
 static struct pool {

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common.h"
+#include "../common/tool.h"
 #include "dice.h"
 
 /* Small objects might never reach the load. This keeps most of a trace in the steady state. */

@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-#include "common.h"
+#include "../common/tool.h"
 #include "dice.h"
 #include "mm/frames/alloc.h"
 #include "mm/mmu/pagetable.h"

@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-#include "common.h"
+#include "../common/tool.h"
 #include "mm/frames/page.h"
 
 /* One for each page. Only that of a block's first page means anything. */

@@ -1,31 +1,12 @@
 /* alloclab: replays a trace through several allocators, and compares them. See docs/alloclab.md. */
-#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "common.h"
+#include "../common/size.h"
+#include "../common/tool.h"
 #include "hits.h"
 #include "parse.h"
 #include "replay.h"
-
-static char *file_read(const char *path, size_t *length)
-{
-    FILE *file = strcmp(path, "-") == 0 ? stdin : fopen(path, "rb");
-    char *text = NULL;
-
-    *length = 0;
-    for (size_t room = 64 * KiB; file && !feof(file) && !ferror(file); room *= 2) {
-        if (room > GiB)
-            fail("%s: a trace must be shorter than 1G", path);
-        text = array_resize(text, room, 1);
-        *length += fread(text + *length, 1, room - *length, file);
-    }
-    if (!file || ferror(file))
-        fail("%s: %s", path, strerror(errno));
-    fclose(file);
-    return text;
-}
 
 static void trace_load(struct trace *trace, const char *path)
 {
@@ -38,7 +19,7 @@ static void trace_load(struct trace *trace, const char *path)
     if (trace->request_count == 0)
         fail("%s: the trace allocates nothing", path);
     if (trace->lost > 0)
-        fprintf(stderr, "alloclab: %s: the recording lacks %zu events\n", path, trace->lost);
+        warn_user("%s: the recording lacks %zu events", path, trace->lost);
     free(text);
 }
 
@@ -152,7 +133,6 @@ int main(int argc, char *argv[])
         options.render(&report);
     free(report.rows);
     trace_release(&trace);
-    if (fflush(stdout) != 0 || ferror(stdout))
-        fail("cannot write the output: %s", strerror(errno));
+    output_finish();
     return 0;
 }

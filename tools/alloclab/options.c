@@ -1,19 +1,18 @@
 /* Reads and checks the command line. */
 #include "options.h"
 
-#include <ctype.h>
-#include <errno.h>
-#include <getopt.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "common.h"
+#include "../common/arguments.h"
+#include "../common/size.h"
+#include "../common/tool.h"
 #include "mm/frames/page.h"
 
 #define MEMORY_LEAST (64 * KiB) /* the slab's own caches need some */
 #define MEMORY_MOST  (2 * GiB)  /* more would make two zones */
 
-static const char usage[] =
+const char tool_name[] = "alloclab";
+const char tool_usage[] =
     "usage: alloclab [OPTIONS] FILE            replay a trace; - is standard input\n"
     "       alloclab [OPTIONS] --generate KIND uniform, small, mixed or pages\n"
     "       alloclab [OPTIONS] --tlb           the TLB's hit ratio, with and without ASIDs\n"
@@ -38,7 +37,7 @@ static const char usage[] =
     "  --processes N          that take turns on one hart (4)\n"
     "  --pages N              that each of them uses (12)\n";
 
-static const struct option known[] = {
+const struct option tool_options[] = {
     {"format", 1, NULL, 'f'},      {"memory", 1, NULL, 'm'},     {"only", 1, NULL, 'o'},
     {"probe", 1, NULL, 'b'},       {"partitions", 1, NULL, 'a'}, {"placements", 0, NULL, 'w'},
     {"print-trace", 0, NULL, 'r'}, {"generate", 1, NULL, 'g'},   {"sizes", 1, NULL, 'z'},
@@ -47,55 +46,10 @@ static const struct option known[] = {
     {"pages", 1, NULL, 'p'},       {"help", 0, NULL, 'h'},       {NULL, 0, NULL, 0},
 };
 
-/* The options that mean something in each mode, by their letters in known[]. */
+/* The options that mean something in each mode, by their letters in tool_options[]. */
 #define FOR_FILES     "fmobawr"
 #define FOR_GENERATED FOR_FILES "gzlns"
 #define FOR_TLB       "ftecps"
-
-static const char *option_name(int letter)
-{
-    const struct option *option = known;
-
-    while (option->val != letter)
-        option++;
-    return option->name;
-}
-
-static size_t number_in(int letter, const char *text, size_t least, size_t most)
-{
-    char *end;
-
-    errno = 0;
-
-    size_t number = strtoull(text, &end, 10);
-
-    if (!isdigit((unsigned char)*text) || *end || errno || number < least || number > most)
-        fail("--%s takes a number from %zu to %zu, not '%s'", option_name(letter), least, most,
-             text);
-    return number;
-}
-
-static size_t size_from(int letter, const char *text, size_t least, size_t most)
-{
-    size_t size = size_parse(text);
-
-    if (size < least || size > most)
-        fail("--%s takes a size from %s to %s, not '%s'", option_name(letter),
-             size_format(least).text, size_format(most).text, text);
-    return size;
-}
-
-static void choose_format(struct options *options, const char *name)
-{
-    if (strcmp(name, "table") == 0)
-        options->render = report_as_table;
-    else if (strcmp(name, "csv") == 0)
-        options->render = report_as_csv;
-    else if (strcmp(name, "svg") == 0)
-        options->render = report_as_svg;
-    else
-        fail("--format takes table, csv or svg, not '%s'", name);
-}
 
 static void choose_allocator(struct options *options, const char *name)
 {
@@ -113,7 +67,7 @@ static void choose_allocator(struct options *options, const char *name)
 
 static void choose_partition(struct setup *setup, const char *text)
 {
-    size_t size = size_from('a', text, PARTITION_LEAST, SIZE_MOST),
+    size_t size = option_size('a', text, PARTITION_LEAST, SIZE_MOST),
            count = setup->partition_size_count;
 
     if (count == PARTITION_SIZES_MOST || (count > 0 && size <= setup->partition_sizes[count - 1]))
@@ -123,18 +77,18 @@ static void choose_partition(struct setup *setup, const char *text)
 
 static void choose_sizes(struct recipe *recipe, char *range)
 {
-    recipe->least = size_from('z', strsep(&range, "-"), 1, SIZE_MOST);
-    recipe->most = range ? size_from('z', range, recipe->least, SIZE_MOST) : recipe->least;
+    recipe->least = option_size('z', strsep(&range, "-"), 1, SIZE_MOST);
+    recipe->most = range ? option_size('z', range, recipe->least, SIZE_MOST) : recipe->least;
 }
 
 static void option_apply(struct options *options, int letter, char *value)
 {
     switch (letter) {
     case 'f':
-        choose_format(options, value);
+        options->render = option_format(value);
         break;
     case 'm':
-        options->setup.memory = size_from(letter, value, MEMORY_LEAST, MEMORY_MOST);
+        options->setup.memory = option_size(letter, value, MEMORY_LEAST, MEMORY_MOST);
         if (!IS_ALIGNED(options->setup.memory, PAGE_SIZE))
             fail("--memory takes a multiple of 4K, not '%s'", value);
         break;
@@ -147,7 +101,7 @@ static void option_apply(struct options *options, int letter, char *value)
             choose_partition(&options->setup, strsep(&value, ","));
         break;
     case 'b':
-        options->probe = size_from(letter, value, 1, SIZE_MOST);
+        options->probe = option_size(letter, value, 1, SIZE_MOST);
         break;
     case 'w':
         options->show = SHOW_PLACEMENTS;
@@ -158,9 +112,6 @@ static void option_apply(struct options *options, int letter, char *value)
     case 't':
         options->show = SHOW_TLB;
         break;
-    case 'h':
-        fputs(usage, stdout);
-        exit(0);
     }
 }
 
@@ -172,33 +123,31 @@ static void option_apply_to_workload(struct options *options, int letter, char *
     else if (letter == 'z')
         choose_sizes(&options->recipe, value);
     else if (letter == 'l')
-        options->load = number_in(letter, value, 1, 100);
+        options->load = option_number(letter, value, 1, 100);
     else if (letter == 'n')
-        options->recipe.operations = number_in(letter, value, 1, 10000000);
+        options->recipe.operations = option_number(letter, value, 1, 10000000);
     else if (letter == 's')
-        options->recipe.seed = number_in(letter, value, 0, UINT32_MAX);
+        options->recipe.seed = option_number(letter, value, 0, UINT32_MAX);
     else if (letter == 'e')
-        options->entries = number_in(letter, value, 1, 4096);
+        options->entries = option_number(letter, value, 1, 4096);
     else if (letter == 'c')
-        options->processes = number_in(letter, value, 1, 512);
+        options->processes = option_number(letter, value, 1, 512);
     else if (letter == 'p')
-        options->pages = number_in(letter, value, 1, 4096);
+        options->pages = option_number(letter, value, 1, 4096);
 }
 
-/* An option that would be ignored is a mistake. */
 static void check_mode(const char *given, int files)
 {
     bool tlb = strchr(given, 't'), generated = strchr(given, 'g');
-    const char *allowed = tlb ? FOR_TLB : generated ? FOR_GENERATED : FOR_FILES;
 
     if (files + tlb + generated != 1)
         fail("give one trace file, or --generate, or --tlb; --help says more");
-    for (; *given; given++)
-        if (!strchr(allowed, *given))
-            fail("--%s does not go with %s", option_name(*given),
-                 tlb         ? "--tlb"
-                 : generated ? "--generate"
-                             : "a trace file");
+    if (tlb)
+        options_allow(given, FOR_TLB, "--tlb");
+    else if (generated)
+        options_allow(given, FOR_GENERATED, "--generate");
+    else
+        options_allow(given, FOR_FILES, "a trace file");
 }
 
 struct options options_parse(int argc, char *argv[])
@@ -212,13 +161,9 @@ struct options options_parse(int argc, char *argv[])
         .processes = 4,
         .pages = 12,
     };
-    char given[ARRAY_LEN(known)] = "";
+    char given[ARRAY_LEN(tool_options)] = "";
 
-    for (int letter; (letter = getopt_long(argc, argv, "h", known, NULL)) != -1;) {
-        if (letter == '?')
-            fail("--help lists the options");
-        if (!strchr(given, letter))
-            given[strlen(given)] = letter;
+    for (int letter; (letter = option_next(argc, argv, given)) != -1;) {
         option_apply(&options, letter, optarg);
         option_apply_to_workload(&options, letter, optarg);
     }

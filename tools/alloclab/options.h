@@ -1,9 +1,9 @@
 /* The command line. */
 #pragma once
 
+#include "../common/report.h"
 #include "allocator.h"
 #include "generate.h"
-#include "report.h"
 
 struct options {
     enum {
@@ -12,7 +12,7 @@ struct options {
         SHOW_TRACE,
         SHOW_TLB,
     } show;
-    void (*render)(const struct report *report);
+    report_renderer *render;
 
     const char *path; /* of the trace, or NULL if it is to be generated */
     struct recipe recipe;

@@ -11,12 +11,12 @@
 #include "parse.h"
 
 #include <ctype.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "../common/size.h"
+#include "../common/tool.h"
 #include "arch/cpu.h"
-#include "common.h"
 #include "mm/frames/page.h"
 
 #define LINE_MOST  200 /* bytes, before any comment */
@@ -35,17 +35,6 @@ struct parser {
     struct binding *bindings; /* a hash table, at most half full */
     size_t binding_count, binding_room;
 };
-
-__attribute__((format(printf, 2, 3))) static bool refuse(struct parser *parser, const char *format,
-                                                         ...)
-{
-    va_list args;
-
-    va_start(args, format);
-    vsnprintf(parser->error->message, sizeof(parser->error->message), format, args);
-    va_end(args);
-    return false;
-}
 
 /* The name's place in the table, or the empty place where it belongs. */
 static struct binding *binding_place(const struct parser *parser, const char *name)
@@ -110,18 +99,20 @@ static bool name_is_good(const char *name)
 static bool parse_typed(struct parser *parser, char *const words[], size_t count, bool is_alloc)
 {
     if (count != (is_alloc ? 3 : 2))
-        return refuse(parser, "expected '%s'", is_alloc ? "alloc NAME SIZE" : "free NAME");
+        return refuse(parser->error, "expected '%s'", is_alloc ? "alloc NAME SIZE" : "free NAME");
     if (!name_is_good(words[1]))
-        return refuse(parser, "'%.40s' is not a name: use up to %d letters, digits, _ - and .",
-                      words[1], NAME_MOST);
+        return refuse(parser->error,
+                      "'%.40s' is not a name: use up to %d letters, digits, _ - and .", words[1],
+                      NAME_MOST);
 
     struct binding *binding = binding_for(parser, words[1]);
     size_t size = is_alloc ? size_parse(words[2]) : 0;
 
     if (is_alloc && size == 0)
-        return refuse(parser, "'%.40s' is not a size from 1 to 4G, such as 100 or 9K", words[2]);
+        return refuse(parser->error, "'%.40s' is not a size from 1 to 4G, such as 100 or 9K",
+                      words[2]);
     if (is_alloc != (binding->request == NO_REQUEST))
-        return refuse(parser, "%s is %s allocated", words[1], is_alloc ? "already" : "not");
+        return refuse(parser->error, "%s is %s allocated", words[1], is_alloc ? "already" : "not");
     rebind(parser, binding, size, 0);
     return true;
 }
@@ -185,18 +176,18 @@ static bool parse_recorded(struct parser *parser, char *const words[], size_t co
     if (count != 6 || !number_parse(words[0], 10, &ignored) || !number_parse(words[1], 10, &hart) ||
         !number_parse(words[2], 10, &ignored) || !number_parse(words[4], 16, &where) ||
         !number_parse(words[5], 10, &amount))
-        return refuse(parser, "expected mmtrace's 'SEQUENCE HART PID EVENT 0xWHERE AMOUNT'");
+        return refuse(parser->error, "expected mmtrace's 'SEQUENCE HART PID EVENT 0xWHERE AMOUNT'");
 
     const char *event = words[3];
     int cpu = hart % MAX_CPUS;
 
     if (strcmp(event, "alloc_pages") == 0) {
         if (amount > MAX_ORDER)
-            return refuse(parser, "order %s is above the largest, %d", words[5], MAX_ORDER);
+            return refuse(parser->error, "order %s is above the largest, %d", words[5], MAX_ORDER);
         rebind(parser, recorded_binding(parser, "frame", where), PAGE_SIZE << amount, cpu);
     } else if (strcmp(event, "slab_alloc") == 0) {
         if (amount == 0 || amount > SIZE_MOST)
-            return refuse(parser, "%s is not the size of an object", words[5]);
+            return refuse(parser->error, "%s is not the size of an object", words[5]);
         mark_slab(parser, where);
         rebind(parser, recorded_binding(parser, "object", where), amount, cpu);
     } else if (strcmp(event, "free_pages") == 0) {
@@ -219,7 +210,8 @@ static bool parse_words(struct parser *parser, char *line)
     if (isdigit((unsigned char)words[0][0]))
         return parse_recorded(parser, words, count);
     if (strcmp(words[0], "alloc") != 0 && strcmp(words[0], "free") != 0)
-        return refuse(parser, "'%.40s' is neither alloc, free nor an event from mmtrace", words[0]);
+        return refuse(parser->error, "'%.40s' is neither alloc, free nor an event from mmtrace",
+                      words[0]);
     return parse_typed(parser, words, count, words[0][0] == 'a');
 }
 
@@ -242,9 +234,9 @@ static bool parse_line(struct parser *parser, const char *text, size_t length)
 
     for (; used < length && text[used] != '#'; used++) {
         if (!isprint((unsigned char)text[used]) && text[used] != '\t')
-            return refuse(parser, "byte %#x is not plain text", (unsigned char)text[used]);
+            return refuse(parser->error, "byte %#x is not plain text", (unsigned char)text[used]);
         if (used == LINE_MOST)
-            return refuse(parser, "the line is longer than %d bytes", LINE_MOST);
+            return refuse(parser->error, "the line is longer than %d bytes", LINE_MOST);
         line[used] = text[used];
     }
     line[used] = '\0';
@@ -255,19 +247,14 @@ static bool parse_line(struct parser *parser, const char *text, size_t length)
 bool trace_parse(struct trace *trace, const char *text, size_t length, struct parse_error *error)
 {
     struct parser parser = {.trace = trace, .error = error};
-    size_t start = length >= 3 && memcmp(text, "\xef\xbb\xbf", 3) == 0 ? 3 : 0; /* a BOM */
+    struct text rest = text_open(text, length), line;
     bool good = true;
 
     *trace = (struct trace){0};
     *error = (struct parse_error){0};
-    while (good && start < length) {
-        size_t end = start;
-
-        while (end < length && text[end] != '\n' && text[end] != '\r')
-            end++;
+    while (good && text_take_line(&rest, &line)) {
         error->line++;
-        good = parse_line(&parser, text + start, end - start);
-        start = end + (end + 1 < length && text[end] == '\r' && text[end + 1] == '\n' ? 2 : 1);
+        good = parse_line(&parser, line.start, line.length);
     }
     free(parser.bindings);
     if (good)

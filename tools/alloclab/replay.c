@@ -5,9 +5,8 @@
  */
 #include "replay.h"
 
-#include <math.h>
-
-#include "common.h"
+#include "../common/report.h"
+#include "../common/tool.h"
 #include "standin.h"
 
 #define SURVEYS_MOST 1000 /* a survey may have to visit every free piece */
@@ -82,11 +81,6 @@ static void run_survey(struct run *run)
     run->result.splits = survey.splits;
     run->result.merges = survey.merges;
     run->result.locks = survey.locks;
-}
-
-static double percent(double part, double whole)
-{
-    return whole > 0 ? 100 * part / whole : NAN;
 }
 
 struct result replay(const struct allocator *allocator, const struct setup *setup,

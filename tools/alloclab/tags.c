@@ -11,7 +11,7 @@
 
 #include <stdlib.h>
 
-#include "common.h"
+#include "../common/tool.h"
 #include "lib/list.h"
 
 #define GRAIN       16UL

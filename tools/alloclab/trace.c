@@ -3,17 +3,13 @@
 
 #include <stdlib.h>
 
-#include "common.h"
-
-/* An array doubles whenever its count reaches a power of two, so it needs no capacity. */
-static void *make_room(void *array, size_t count, size_t size)
-{
-    return count & (count - 1) ? array : array_resize(array, 2 * count, size);
-}
+#include "../common/size.h"
+#include "../common/tool.h"
 
 static void operation_add(struct trace *trace, struct operation operation)
 {
-    trace->operations = make_room(trace->operations, trace->operation_count, sizeof(operation));
+    trace->operations =
+        array_make_room(trace->operations, trace->operation_count, sizeof(operation));
     trace->operations[trace->operation_count++] = operation;
 }
 
@@ -22,7 +18,7 @@ size_t trace_add_alloc(struct trace *trace, const char *name, size_t size, int c
     struct request request = {.size = size};
 
     snprintf(request.name, sizeof(request.name), "%s", name);
-    trace->requests = make_room(trace->requests, trace->request_count, sizeof(request));
+    trace->requests = array_make_room(trace->requests, trace->request_count, sizeof(request));
     trace->requests[trace->request_count] = request;
     operation_add(trace, (struct operation){trace->request_count, false, cpu});
     return trace->request_count++;

@@ -1,40 +1,12 @@
-/* The helpers of common.h. */
-#include "common.h"
+/* Reading and writing sizes such as 9K. */
+#include "size.h"
 
 #include <ctype.h>
-#include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 static const char units[] = "KMG";
-
-void fail(const char *format, ...)
-{
-    va_list args;
-
-    va_start(args, format);
-    fputs("alloclab: ", stderr);
-    vfprintf(stderr, format, args);
-    fputc('\n', stderr);
-    va_end(args);
-    exit(2);
-}
-
-void *array_resize(void *array, size_t count, size_t size)
-{
-    void *resized = realloc(array, MAX(count, 1) * size);
-
-    if (!resized)
-        fail("out of memory");
-    return resized;
-}
-
-void *array_new(size_t count, size_t size)
-{
-    return memset(array_resize(NULL, count, size), 0, count * size);
-}
 
 size_t size_parse(const char *text)
 {

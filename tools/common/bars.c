@@ -1,23 +1,15 @@
-/* A report as a picture: a small bar chart for each column, with a bar for each row. */
-#include "report.h"
+/* A report as bar charts: a small one for each column, with a bar for each row. */
+#include "svg.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 /* In pixels. */
-#define MARGIN      16
-#define LINE        17
-#define LETTER      7 /* about */
 #define BAR_MOST    110
 #define PANEL_WIDTH (BAR_MOST + 60)
 
 #define PANELS_ACROSS 4
-
-static void draw_text(size_t x, size_t y, const char *attributes, const char *text)
-{
-    printf("<text x=\"%zu\" y=\"%zu\"%s>%s</text>\n", x, y, attributes, text);
-}
 
 /* The value of a full bar. Percentages share one scale, so that their panels can be compared. */
 static double column_scale(const struct report *report, size_t column)
@@ -34,7 +26,7 @@ static void draw_panel(const struct report *report, size_t column, size_t x, siz
 {
     double scale = column_scale(report, column);
 
-    draw_text(x, top, " font-weight=\"bold\"", report->columns[column].heading);
+    svg_text(x, top, " font-weight=\"bold\"", report->columns[column].heading);
     printf("<path d=\"M%zu %zuv%zu\" stroke=\"#999\"/>\n", x, top + 5, report->row_count * LINE);
     for (size_t row = 0; row < report->row_count; row++) {
         double value = report->rows[row].values[column];
@@ -43,19 +35,18 @@ static void draw_panel(const struct report *report, size_t column, size_t x, siz
 
         printf("<rect x=\"%zu\" y=\"%zu\" width=\"%.1f\" height=\"12\" fill=\"#3b75af\"/>\n", x,
                y - 10, width);
-        draw_text(x + (size_t)width + 4, y, "",
-                  figure_format(&report->columns[column], value).text);
+        svg_text(x + (size_t)width + 4, y, "", figure_format(&report->columns[column], value).text);
     }
 }
 
 static void draw_labels(const struct report *report, size_t right, size_t top)
 {
-    draw_text(right, top, " text-anchor=\"end\" font-weight=\"bold\"", report->label_heading);
+    svg_text(right, top, " text-anchor=\"end\" font-weight=\"bold\"", report->label_heading);
     for (size_t row = 0; row < report->row_count; row++)
-        draw_text(right, top + (row + 1) * LINE, " text-anchor=\"end\"", report->rows[row].label);
+        svg_text(right, top + (row + 1) * LINE, " text-anchor=\"end\"", report->rows[row].label);
 }
 
-void report_as_svg(const struct report *report)
+void draw_bars(const struct report *report)
 {
     size_t letters = strlen(report->label_heading) + 1;
 
@@ -63,16 +54,10 @@ void report_as_svg(const struct report *report)
         letters = MAX(letters, strlen(report->rows[row].label));
 
     size_t left = 2 * MARGIN + letters * LETTER, band = (report->row_count + 2) * LINE;
-    size_t panels_end = left + MIN(report->column_count, PANELS_ACROSS) * PANEL_WIDTH;
-    size_t width = MAX(panels_end, 2 * MARGIN + strlen(report->title) * LETTER);
+    size_t width = left + MIN(report->column_count, PANELS_ACROSS) * PANEL_WIDTH;
     size_t height = MARGIN + 2 * LINE + DIV_UP(report->column_count, PANELS_ACROSS) * band;
 
-    printf("<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%zu\" height=\"%zu\" "
-           "viewBox=\"0 0 %zu %zu\" font-family=\"sans-serif\" font-size=\"12\">\n",
-           width, height, width, height);
-    printf("<title>%s</title>\n", report->title);
-    printf("<path d=\"M0 0H%zuV%zuH0z\" fill=\"white\"/>\n", width, height);
-    draw_text(MARGIN, MARGIN + 8, "", report->title);
+    svg_begin(report, width, height);
     for (size_t column = 0; column < report->column_count; column++) {
         size_t top = MARGIN + 8 + 2 * LINE + column / PANELS_ACROSS * band;
 
@@ -80,5 +65,5 @@ void report_as_svg(const struct report *report)
             draw_labels(report, left - 8, top);
         draw_panel(report, column, left + column % PANELS_ACROSS * PANEL_WIDTH, top);
     }
-    printf("</svg>\n");
+    svg_end();
 }

@@ -11,7 +11,9 @@ struct column {
         AS_COUNT,
         AS_MEAN,
         AS_PERCENT,
-        AS_SIZE,
+        AS_RATIO, /* a mean that needs three decimals */
+        AS_SIZE,  /* exact */
+        AS_BYTES, /* rounded, except in CSV */
     } style;
 };
 
@@ -25,6 +27,8 @@ struct row {
 struct report {
     char title[200];
     const char *label_heading;
+    const char
+        *curves_heading; /* set if all values are counts of this, and labels rising numbers */
     struct column columns[COLUMNS_MOST];
     struct row *rows;
     size_t column_count, row_count;
@@ -34,8 +38,20 @@ struct figure {
     char text[32];
 };
 
+/* Appends a row with this label, and returns it. The caller frees `rows` in the end. */
+struct row *report_add_row(struct report *report, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* The part's share of the whole, or NaN if there is nothing to share. */
+double percent(double part, double whole);
+
+/* Such as "1 frame" or "3 frames". */
+struct figure counted(size_t count, const char *noun);
+
 /* As people read it. */
 struct figure figure_format(const struct column *column, double value);
+
+typedef void report_renderer(const struct report *report);
 
 void report_as_table(const struct report *report);
 void report_as_csv(const struct report *report);

@@ -2,10 +2,54 @@
 #include "report.h"
 
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "common.h"
+#include "size.h"
+#include "tool.h"
+
+struct row *report_add_row(struct report *report, const char *format, ...)
+{
+    va_list args;
+
+    report->rows = array_make_room(report->rows, report->row_count, sizeof(struct row));
+
+    struct row *row = &report->rows[report->row_count++];
+
+    *row = (struct row){0};
+    va_start(args, format);
+    vsnprintf(row->label, sizeof(row->label), format, args);
+    va_end(args);
+    return row;
+}
+
+double percent(double part, double whole)
+{
+    return whole > 0 ? 100 * part / whole : NAN;
+}
+
+struct figure counted(size_t count, const char *noun)
+{
+    struct figure figure;
+
+    snprintf(figure.text, sizeof(figure.text), "%zu %s%s", count, noun, count == 1 ? "" : "s");
+    return figure;
+}
+
+static struct figure bytes_format(double bytes)
+{
+    static const char *const units[] = {"", "K", "M", "G", "T", "P", "E"};
+    struct figure figure;
+    size_t unit = 0;
+
+    while (bytes >= KiB && unit + 1 < ARRAY_LEN(units)) {
+        bytes /= KiB;
+        unit++;
+    }
+    snprintf(figure.text, sizeof(figure.text), "%.*f%s", unit > 0, bytes, units[unit]);
+    return figure;
+}
 
 struct figure figure_format(const struct column *column, double value)
 {
@@ -13,7 +57,11 @@ struct figure figure_format(const struct column *column, double value)
 
     if (isnan(value))
         return figure;
-    if (column->style == AS_SIZE && value > KiB && (size_t)value % KiB != 0)
+    if (column->style == AS_BYTES)
+        return bytes_format(value);
+    if (column->style == AS_RATIO)
+        snprintf(figure.text, sizeof(figure.text), "%.3f", value);
+    else if (column->style == AS_SIZE && value > KiB && (size_t)value % KiB != 0)
         snprintf(figure.text, sizeof(figure.text), "%zuK+%zu", (size_t)value / KiB,
                  (size_t)value % KiB);
     else if (column->style == AS_SIZE)
@@ -89,7 +137,8 @@ void report_as_csv(const struct report *report)
         fputs(row->label, stdout);
         for (size_t column = 0; column < report->column_count; column++) {
             bool whole = report->columns[column].style == AS_COUNT ||
-                         report->columns[column].style == AS_SIZE;
+                         report->columns[column].style == AS_SIZE ||
+                         report->columns[column].style == AS_BYTES;
 
             putchar(',');
             if (!isnan(row->values[column]))
