@@ -20,6 +20,7 @@ Commands
   make profile ROWS=... Count a benchmark's instructions by kernel function
   make paths LIST=fork  List the kernel functions that an operation runs
   make alloclab         Build the tool that compares allocators
+  make pagelab          Build the tool that compares page tables and replacement policies
   make coverage         List the lines of the allocators that the host's tests miss
   make dist             Make $(PACKAGE).tar.gz
   make clean            Remove what was built, but not disk.img
