@@ -5,11 +5,24 @@ VMBENCH_CFLAGS := -O2
 
 $(call user_static_program,$(ROOT)/vmbench,tests/bench,$(VMBENCH_CFLAGS))
 
+# The same harness with workloads for glibc. Not in the guest's /, as it needs a second compiler.
+GLIBCBENCH_ROOT    := $(OUT)/glibcbench
+GLIBCBENCH_SOURCES := $(addprefix tests/bench/,main.c rounds.c held.c support.c) \
+                      $(wildcard tests/bench/glibc/*.c)
+
+$(GLIBCBENCH_ROOT)/glibcbench: $(GLIBCBENCH_SOURCES) tests/bench/harness.h \
+                               $(wildcard tests/bench/glibc/*.h) mk/bench.mk
+	$(call announce,LD)
+	mkdir -p $(@D)
+	$(GLIBC_PREFIX)gcc -std=gnu17 $(GLIBC_OPTIONS) -static $(GLIBCBENCH_SOURCES) -o $@
+
 # Not in the guest's /: it is of no use without the tool that reads QEMU's log.
 PATHS_ROOT := $(B)/paths-root
 $(call user_static_program,$(PATHS_ROOT)/paths,tests/bench/paths)
 
-.PHONY: bench profile paths
+.PHONY: bench profile paths glibcbench
+
+glibcbench: $(GLIBCBENCH_ROOT)/glibcbench
 
 BENCH = PYTHONPATH=tools exec $(HOLD_CTRL_C) $(PYTHON) -m bench
 
@@ -17,11 +30,11 @@ BENCH = PYTHONPATH=tools exec $(HOLD_CTRL_C) $(PYTHON) -m bench
 REPORT := $(OUT)/bench
 
 bench: built oracle-built
-	$(LOCKED) $(MAKE) $(JOBS) BUILD=$(BUILD) $(B)/kernel-test >&2
-	$(BENCH) report $(SETTINGS) -- $(call quote,$(REPORT)) $(PARTS)
+	$(LOCKED) $(MAKE) $(JOBS) BUILD=$(BUILD) $(B)/kernel-test glibcbench >&2
+	$(BENCH) report $(SETTINGS) PROGS_ROOT=$(GLIBCBENCH_ROOT) -- $(call quote,$(REPORT)) $(PARTS)
 
-profile: built
-	$(BENCH) profile $(SETTINGS) -- $(ROWS)
+profile: built $(if $(filter libc-%,$(ROWS)),glibcbench)
+	$(BENCH) profile $(SETTINGS) $(if $(filter libc-%,$(ROWS)),PROGS_ROOT=$(GLIBCBENCH_ROOT)) -- $(ROWS)
 
 # Only the debug build keeps every function apart.
 ifeq ($(BUILD),debug)

@@ -1,6 +1,5 @@
 /* Workloads that touch fresh memory. */
 #include "bench.h"
-#include "user/tool.h"
 
 #define ROUND_PAGES    1024
 #define SCATTER_STRIDE 64
@@ -16,6 +15,7 @@ void heap_grow(long pages)
         for (long i = 0; i < repeats; i++) {
             must(brk(base + pages * PAGE), "brk");
             pages_write(base, pages, 1);
+            memory_note_once();
             must(brk(base), "brk");
         }
         round_end(repeats * pages);
@@ -102,41 +102,6 @@ void touch_after_discarding(long pages)
     }
 }
 
-/* Each page gets its own number at both ends, so that no kernel can treat it as a page of zeros. */
-void swap_through(long pages)
-{
-    const long words = PAGE / sizeof(long);
-
-    while (round_begin()) {
-        volatile long *start = (long *)pages_map_anonymous(pages);
-        for (long i = 0; i < pages; i++)
-            start[i * words] = start[i * words + words - 1] = i + 1;
-        for (long i = 0; i < pages; i++)
-            expect(start[i * words] == i + 1 && start[i * words + words - 1] == i + 1,
-                   "a page to hold what was written to it");
-        round_end(pages);
-        pages_unmap((char *)start, pages);
-    }
-}
-
-/*
- * Bytes of resident pages and page tables that this process has. The pages come from smaps, because
- * Linux lets the totals in `status` lag.
- */
-static long memory_held(void)
-{
-    char *status = tool_load("/proc/self/status");
-    char *smaps = tool_load("/proc/self/smaps");
-    long kib = field_number(status, "VmPTE");
-    struct region region;
-
-    for (char *rest = smaps; region_next(&rest, &region);)
-        kib += region.resident;
-    free(smaps);
-    free(status);
-    return kib * 1024;
-}
-
 /* The cost here is memory: a kernel that maps ahead of a run pays for it. */
 static void bursts_measure(long pages, bool writing)
 {
@@ -208,6 +173,7 @@ void heap_grow_stepwise(long pages)
             must(brk(base + (i + 1) * PAGE), "brk");
             pages_write(base + i * PAGE, 1, 1);
         }
+        memory_note();
         must(brk(base), "brk");
         round_end(pages);
     }

@@ -1,56 +1,9 @@
-/*
- * vmbench's workloads, and what they are given.
- *
- * A workload prepares whatever it needs, and then runs one loop:
- *
- *     while (round_begin()) {
- *         ...the work...
- *         round_end(operations);
- *         ...anything that is not to be timed...
- *     }
- *
- * Each runs in a process of its own, so it need not release what it prepared.
- */
+/* vmbench's workloads. harness.h says how to write one. */
 #pragma once
 
-#include "user/octavo.h"
-
-#define PAGE       4096L
-#define MIB_PAGES  256L
-#define READ_WRITE (PROT_READ | PROT_WRITE)
+#include "harness.h"
 
 #define VMBENCH_PATH "/vmbench"
-#define EXIT_OPTION  "-x" /* makes vmbench exit at once, as the program to exec */
-
-struct workload {
-    const char *name;
-    const char *set; /* "main", "varied" or "extra" */
-    void (*run)(long size);
-    long size;         /* unless the command line gives another */
-    const char *sized; /* what the size counts */
-    const char *text;  /* the work, and what one operation is */
-};
-
-extern const struct workload workloads[]; /* ends with a NULL name */
-
-/* rounds.c */
-bool round_begin(void);
-void round_end(long operations);
-void round_record(long cost, long operations);
-bool workload_measure(const struct workload *workload, long size, int rounds, int processes);
-
-/* support.c. These exit with a message if a call fails. */
-long must(long result, const char *what);
-void expect(bool truth, const char *what);
-char *pages_map(long pages, int protection, int flags, int fd);
-char *pages_map_anonymous(long pages);
-void pages_unmap(char *start, long pages);
-void pages_write(char *start, long count, long stride);
-long pages_read(const char *start, long count);
-int *order_shuffled(long count, uint64_t seed);
-int file_cached(long pages);
-void child_reap(int pid);
-long repeats_for(long total, long size);
 
 /* anonymous.c */
 void heap_grow(long pages);
@@ -62,13 +15,17 @@ void touch_after_reading(long pages);
 void touch_after_discarding(long pages);
 void touch_shared(long pages);
 void map_populated(long pages);
-void swap_through(long pages);
 void touch_in_bursts(long pages);
 void read_in_bursts(long pages);
 void touch_ends_of_reservation(long pages);
 void touch_huge(long pages);
 void read_untouched(long pages);
 void heap_grow_stepwise(long pages);
+
+/* swap.c */
+void swap_through(long pages);
+void swap_records(long pages);
+void swap_noise(long pages);
 
 /* regions.c */
 void protect_inside(long pages);
@@ -94,6 +51,7 @@ void threads_join(long count);
 void threads_touch(long pages);
 
 /* files.c */
+int file_cached(long pages);
 void file_map_read(long pages);
 void file_map_read_randomly(long pages);
 void file_map_write_private(long pages);

@@ -5,6 +5,21 @@
 #define FILE_PAGES  (2 * MIB_PAGES)
 #define MAX_CALLS   2000
 
+/* Open a nameless file, every byte of it 1, that is both on the disk and in the cache. */
+int file_cached(long pages)
+{
+    char name[32], ones[PAGE];
+
+    snprintf(name, sizeof name, "/tmp/vmbench.%d", getpid());
+    int fd = must(open(name, O_CREATE | O_TRUNC | O_RDWR), name);
+    must(unlink(name), name);
+    memset(ones, 1, PAGE);
+    for (long i = 0; i < pages; i++)
+        must(write_all(fd, ones, PAGE), name);
+    must(fsync(fd), name);
+    return fd;
+}
+
 void file_map_read(long pages)
 {
     long repeats = repeats_for(ROUND_PAGES, pages);

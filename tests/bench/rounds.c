@@ -4,8 +4,11 @@
  * The first round warms caches, the guest's and QEMU's, and is not counted. When several processes
  * run the workload they begin and end each round together, so a round lasts as long as the slowest
  * of them takes, and its operations are those of all.
+ *
+ * Memory is measured in one more round after the timed ones, since reading /proc would spoil a
+ * time.
  */
-#include "bench.h"
+#include "harness.h"
 
 struct barrier {
     int waiting, generation;
@@ -19,6 +22,10 @@ static int rounds_done = -1;
 static long began;
 static long total_cost, total_operations;
 static long best; /* nanoseconds for an operation, in the fastest round */
+
+static bool weighing_wanted;
+static bool weighing; /* this is the round that measures memory */
+static long most_held;
 
 static void processes_meet(void)
 {
@@ -36,11 +43,54 @@ static void processes_meet(void)
 /* Start the clock for another round, or return false if there have been enough. */
 bool round_begin(void)
 {
-    if (rounds_done == rounds_wanted)
-        return false;
+    if (rounds_done == rounds_wanted) {
+        weighing = weighing_wanted;
+        weighing_wanted = false;
+        return weighing;
+    }
     processes_meet();
     began = clock_nanoseconds();
     return true;
+}
+
+/* Do this work in a new process, and wait for it. What it held counts towards our peak. */
+void round_run_in_child(void (*work)(long), long argument)
+{
+    int ends[2] = {-1, -1};
+
+    if (weighing)
+        must(pipe(ends), "pipe");
+    int pid = must(fork(), "fork");
+    if (pid == 0) {
+        work(argument);
+        memory_note();
+        if (weighing)
+            must(write(ends[1], &most_held, sizeof most_held), "write");
+        exit(0);
+    }
+    child_reap(pid);
+    if (weighing) {
+        must(read(ends[0], &most_held, sizeof most_held), "read");
+        close(ends[0]);
+        close(ends[1]);
+    }
+}
+
+/* Count what this process holds now towards the peak. In a timed round this does nothing. */
+void memory_note(void)
+{
+    if (!weighing)
+        return;
+    long held = memory_held();
+    if (held > most_held)
+        most_held = held;
+}
+
+/* The same, for a step that a round repeats many times alike. */
+void memory_note_once(void)
+{
+    if (weighing && most_held == 0)
+        memory_note();
 }
 
 void round_end(long operations)
@@ -52,7 +102,8 @@ void round_end(long operations)
 /* End a round with a cost that the workload has measured for itself. */
 void round_record(long cost, long operations)
 {
-    if (++rounds_done == 0)
+    memory_note();
+    if (weighing || ++rounds_done == 0)
         return;
     total_cost += cost;
     total_operations += operations;
@@ -71,18 +122,29 @@ static bool processes_wait(int *pids)
             if (pids[i] == ended)
                 pids[i] = 0;
             if (pids[i] && !worked)
-                kill(pids[i]);
+                syscall(SYS_kill, pids[i], SIGKILL);
         }
     }
     return worked;
 }
 
-/* Run a workload in fresh processes and print its line. Return whether it worked. */
-bool workload_measure(const struct workload *workload, long size, int rounds, int processes)
+static void result_print(const char *name, long size)
 {
+    printf("%-13s size %-6ld ops %-6ld mean %-9ld best %ld", name, size,
+           total_operations / rounds_wanted, total_cost / total_operations, best);
+    if (most_held)
+        printf(" kib %ld", most_held / 1024);
+    printf("\n");
+}
+
+/* Run a workload in fresh processes and print its line. Return whether it worked. */
+bool workload_measure(const struct workload *workload, long size, const struct options *options)
+{
+    int processes = options->processes;
     int pids[processes];
 
-    rounds_wanted = rounds;
+    rounds_wanted = options->rounds;
+    weighing_wanted = options->weigh;
     process_count = processes;
     if (processes > 1)
         barrier = (struct barrier *)pages_map(1, READ_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1);
@@ -92,8 +154,7 @@ bool workload_measure(const struct workload *workload, long size, int rounds, in
             continue;
         workload->run(size);
         if (i == 0)
-            printf("%-12s size %-6ld ops %-6ld mean %-9ld best %ld\n", workload->name, size,
-                   total_operations / rounds, total_cost / total_operations, best);
+            result_print(workload->name, size);
         exit(0);
     }
 

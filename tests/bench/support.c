@@ -1,5 +1,5 @@
 /* Steps that many workloads take. */
-#include "bench.h"
+#include "harness.h"
 
 long must(long result, const char *what)
 {
@@ -26,6 +26,7 @@ char *pages_map_anonymous(long pages)
 
 void pages_unmap(char *start, long pages)
 {
+    memory_note_once();
     must(munmap(start, pages * PAGE), "munmap");
 }
 
@@ -45,32 +46,23 @@ long pages_read(const char *start, long count)
     return sum;
 }
 
+/* Return the next of a sequence of numbers below `limit` that depends only on the seed. */
+long random_below(uint64_t *seed, long limit)
+{
+    *seed = *seed * 6364136223846793005UL + 1;
+    return (*seed >> 33) % limit;
+}
+
 /* Return the numbers below `count`, in an order that depends only on the seed. */
 int *order_shuffled(long count, uint64_t seed)
 {
     int *order = (int *)pages_map_anonymous(count * sizeof(int) / PAGE + 1);
     for (long i = 0; i < count; i++) {
-        seed = seed * 6364136223846793005UL + 1;
-        long other = (seed >> 33) % (i + 1);
+        long other = random_below(&seed, i + 1);
         order[i] = order[other];
         order[other] = i;
     }
     return order;
-}
-
-/* Open a nameless file, every byte of it 1, that is both on the disk and in the cache. */
-int file_cached(long pages)
-{
-    char name[32], ones[PAGE];
-
-    snprintf(name, sizeof name, "/tmp/vmbench.%d", getpid());
-    int fd = must(open(name, O_CREATE | O_TRUNC | O_RDWR), name);
-    must(unlink(name), name);
-    memset(ones, 1, PAGE);
-    for (long i = 0; i < pages; i++)
-        must(write_all(fd, ones, PAGE), name);
-    must(fsync(fd), name);
-    return fd;
 }
 
 void child_reap(int pid)

@@ -1,9 +1,9 @@
-"""A bar chart, in SVG, of how many times cheaper each row is on Octavo than on Linux."""
+"""A bar chart, in SVG, of how many times as many instructions each row takes on Linux."""
 
 import math
 from html import escape
 
-SERIES = (("instructions", "#1f5fa8"), ("wall time", "#e08a1e"))
+SERIES = (("Linux at its best", "#1f5fa8"), ("Linux's default", "#e08a1e"))
 WIDTH, LEFT, RIGHT, TOP, BOTTOM = 720, 120, 50, 58, 30
 BAR, ROW = 10, 26
 
@@ -28,10 +28,11 @@ def draw(rows: list[tuple[str, float, float]]) -> str:
         return LEFT + (WIDTH - LEFT - RIGHT) * (math.log2(ratio) - low) / (high - low)
 
     shapes = [box(0, 0, WIDTH, bottom + BOTTOM, "white"),
-              text(LEFT, 22, "Linux's cost divided by Octavo's: above 1, Octavo is ahead", size=14)]
+              text(LEFT, 22, "Linux's instructions divided by Octavo's: above 1, Octavo is ahead",
+                   size=14)]
     for index, (label, colour) in enumerate(SERIES):
-        shapes += [box(LEFT + 120 * index, 35, BAR, BAR, colour),
-                   text(LEFT + 120 * index + 16, 44, label)]
+        shapes += [box(LEFT + 140 * index, 35, BAR, BAR, colour),
+                   text(LEFT + 140 * index + 16, 44, label)]
     for power in range(low, high + 1):
         x = place(2.0 ** power)
         shapes += [box(x - 0.5, TOP - 4, 1, bottom - TOP + 4, "#ddd" if power else "#333"),

@@ -12,12 +12,9 @@ from launcher.console import started
 from launcher.settings import KIB, MIB, PAGE_SIZE, Settings
 from oracle import machine
 
-from .guest import BOOTS, KERNELS, OCTAVO, Kernel, parse_fields, read_until, vmbench
+from .guest import (BOOTS, KERNELS, LINUX, OCTAVO, Kernel, counting, parse_fields, read_until,
+                    vmbench)
 from .section import Section
-
-BOOT_AIM = 0.5
-MEMORY_AIM = 2 * MIB // KIB
-IDLE_AIM = 0.03
 
 SETTLE_SECONDS = 0.5
 IDLE_SECONDS = 2
@@ -68,32 +65,29 @@ def held_kib(kernel: Kernel, settings: Settings) -> int:
     return (settings.memory - free_pages * PAGE_SIZE) // KIB - programs
 
 
+def default_machine(settings: Settings) -> Settings:
+    return replace(settings, cpus=2, memory=128 * MIB)
+
+
 def footprint(settings: Settings) -> Section:
-    section = Section(["Measure", "Octavo", "Linux", "Aim"])
-    settings = replace(settings, cpus=2, memory=128 * MIB)
-    boots = list(zip(*([boot_and_idle(kernel, settings) for kernel in KERNELS]
-                       for _ in range(BOOTS))))
+    settings = default_machine(settings)
+    firmware = boot_and_idle(OCTAVO, settings).firmware_kib
+    held = [f"{held_kib(kernel, settings) - firmware:,}" for kernel in (OCTAVO, LINUX)]
+    return Section(["Measure", "Octavo KiB", "Linux KiB"], rows=[["The kernel's own", *held]])
 
-    def add(name: str, form: str, aim: float, figures: list[float]) -> None:
-        octavo, linux = figures
-        section.rows.append([name, section.judge(form.format(octavo), octavo <= aim, name.lower()),
-                             form.format(linux), form.format(aim)])
 
-    add("Boot to the prompt", "{:.2f} s", BOOT_AIM,
-        [min(boot.seconds for boot in own) for own in boots])
-    add("Kernel's own memory", "{:,.0f} KiB", MEMORY_AIM,
-        [held_kib(kernel, settings) - boots[0][0].firmware_kib for kernel in KERNELS])
-    add("Share of a host core when idle", "{:.1%}", IDLE_AIM,
-        [sum(boot.idle_share for boot in own) / BOOTS for own in boots])
-    return section
+def boot(settings: Settings) -> Section:
+    boots = list(zip(*([boot_and_idle(kernel, default_machine(settings))
+                        for kernel in (OCTAVO, LINUX)] for _ in range(BOOTS))))
+    return Section(["Measure", "Octavo", "Linux"], rows=[
+        ["Boot to the prompt", *(f"{min(each.seconds for each in own):.2f} s" for own in boots)],
+        ["Share of a host core when idle",
+         *(f"{sum(each.idle_share for each in own) / BOOTS:.1%}" for own in boots)]])
 
 
 def sparse(settings: Settings) -> Section:
-    section = Section(["Row", "Octavo KiB", "Linux KiB"])
-    costs = [vmbench(kernel, settings, SPARSE_ROWS, "-r 1") for kernel in KERNELS]
-    for row, pair in zip(SPARSE_ROWS, zip(*costs)):
-        octavo, linux = (round(cost.mean / KIB, 1) for cost in pair)
-        section.rows.append([f"`{row}`", section.judge(f"{octavo:.1f}", octavo <= linux,
-                                                       f"`{row}` takes more than on Linux"),
-                             f"{linux:.1f}"])
+    section = Section(["Row", "Octavo KiB", "Linux KiB", "Mid-size KiB"])
+    costs = [vmbench(kernel, counting(settings), SPARSE_ROWS, "-r 1") for kernel in KERNELS]
+    for row, own in zip(SPARSE_ROWS, zip(*costs)):
+        section.rows.append([f"`{row}`", *(f"{cost.mean / KIB:.1f}" for cost in own)])
     return section

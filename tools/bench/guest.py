@@ -1,4 +1,4 @@
-"""Run vmbench on either kernel, and read what it prints."""
+"""Run vmbench or glibcbench on either kernel, and read what it prints."""
 
 import re
 from dataclasses import dataclass, replace
@@ -17,12 +17,13 @@ BOOTS = 3
 class Kernel:
     name: str
     run_line: Callable[[Settings, str, Sink], int]
+    bootargs: str = ""
 
     def output(self, settings: Settings, line: str) -> str:
         """Boot, run the line, and return what it printed. It must succeed."""
         printed = bytearray()
         try:
-            status = self.run_line(settings, line, printed.extend)
+            status = self.run_line(with_bootargs(settings, self.bootargs), line, printed.extend)
         except Failure as failure:
             raise Failure(f"`{line}` on {self.name}: {failure}", failure.status) from None
         text = printed.decode(errors="replace")
@@ -33,7 +34,10 @@ class Kernel:
 
 OCTAVO = Kernel("Octavo", commands.run_line)
 LINUX = Kernel("Linux", machine.run_line)
-KERNELS = (OCTAVO, LINUX)
+MID_SIZE_LINUX = Kernel("Linux with mid-size pages", machine.run_line,
+                        "thp_anon=16K-64K:always;2M:inherit")
+LINUXES = (LINUX, MID_SIZE_LINUX)
+KERNELS = (OCTAVO, *LINUXES)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,7 @@ class Cost:
     operations: int  # In a round.
     mean: int
     best: int
+    kib: int = 0  # The most memory that it held, if that was measured.
 
 
 def counting(settings: Settings) -> Settings:
@@ -90,8 +95,9 @@ def parse_rows(text: str) -> list[Row]:
 
 
 def parse_costs(text: str) -> list[Cost]:
-    lines = re.findall(r"^(\S+) +size (\d+) +ops (\d+) +mean (-?\d+) +best (-?\d+)$", text, re.M)
-    return [Cost(name, *map(int, numbers)) for name, *numbers in lines]
+    lines = re.findall(r"^(\S+) +size (\d+) +ops (\d+) +mean (-?\d+) +best (-?\d+)(?: kib (\d+))?$",
+                       text, re.M)
+    return [Cost(name, *(int(number or 0) for number in numbers)) for name, *numbers in lines]
 
 
 def parse_fields(text: str, name: str) -> list[int]:
@@ -102,22 +108,23 @@ def parse_fields(text: str, name: str) -> list[int]:
     return values
 
 
+def program_for(row: str) -> str:
+    """glibcbench must be in the settings' progs_root."""
+    return "glibcbench" if row.startswith("libc-") else "vmbench"
+
+
+def list_rows(settings: Settings, group: str) -> list[Row]:
+    program = "glibcbench" if group == "glibc" else "vmbench"
+    return [row for row in parse_rows(OCTAVO.output(settings, f"{program} -l"))
+            if row.group == group]
+
+
 def vmbench(kernel: Kernel, settings: Settings, rows: list[str], options: str = "") -> list[Cost]:
-    """Return one cost for each of the rows, which may be given as ROW=SIZE."""
-    text = kernel.output(settings, f"vmbench {options} {' '.join(rows)}")
+    """Return one cost for each of the rows, which may be given as ROW=SIZE, of one program."""
+    program = program_for(rows[0])
+    text = kernel.output(settings, f"{program} {options} {' '.join(rows)}")
     costs = parse_costs(text)
     if [cost.name for cost in costs] != [row.partition("=")[0] for row in rows]:
-        raise Failure(f"vmbench did not report {' '.join(rows)} on {kernel.name}:\n{text.rstrip()}")
+        raise Failure(f"{program} did not report {' '.join(rows)} on {kernel.name}:\n"
+                      + text.rstrip())
     return costs
-
-
-def best_times(runs: list[tuple[Kernel, Settings, str]], rows: list[str],
-               boots: int = BOOTS) -> list[list[int]]:
-    """For each kernel, machine and options of vmbench, return the rows' best wall times.
-
-    The runs take turns, so that a busy spell on the host does not fall on just one of them. Such a
-    spell can only add time, so the fastest round of all is the nearest to the truth.
-    """
-    turns = [[vmbench(kernel, settings, rows, options) for kernel, settings, options in runs]
-             for _ in range(boots)]
-    return [[min(cost.best for cost in costs) for costs in zip(*run)] for run in zip(*turns)]

@@ -11,19 +11,19 @@ WIDTH = 100
 
 @dataclass
 class Section:
-    """A table, the aims that it misses, and any chart. Text columns come before the figures."""
+    """A table, the rows in which Linux wins, and any chart. Text columns come first."""
     headings: list[str]
     text_columns: int = 1
     rows: list[list[str]] = field(default_factory=list)
-    misses: list[str] = field(default_factory=list)
+    behind: list[str] = field(default_factory=list)
     chart: str = ""
 
-    def judge(self, cell: str, met: bool, miss: str) -> str:
-        """Return the cell of a figure that has an aim. One that misses is noted, and bold."""
-        if met:
-            return cell
-        self.misses.append(miss)
-        return f"**{cell}**"
+    def ratio(self, ratio: float, row: str) -> str:
+        """Return the cell for Linux's cost over Octavo's. If we are not ahead it is bold."""
+        if round(ratio, 2) > 1:
+            return f"{ratio:.2f}"
+        self.behind.append(row)
+        return f"**{ratio:.2f}**"
 
     def markdown(self) -> str:
         """The columns line up, so the same text serves a terminal."""
@@ -34,9 +34,9 @@ class Section:
                                    else cell.rjust(width)
                                    for index, (cell, width) in enumerate(zip(row, widths))) + " |"
                  for row in (self.headings, rule, *self.rows)]
-        if not self.misses:
+        if not self.behind:
             return "\n".join(lines)
-        verdict = f"Missed: {'; '.join(self.misses)}."
+        verdict = f"Octavo is not ahead in {', '.join(self.behind)}."
         return "\n".join([*lines, "", paragraph(verdict)])
 
 

@@ -1,108 +1,103 @@
-"""The parts that race Octavo against Linux: the two sets of rows, and swap."""
+"""The parts that count instructions on Octavo and on Linux, which gets its better setting."""
 
-from dataclasses import dataclass, replace
+import hashlib
+import json
+from dataclasses import asdict, dataclass
 from statistics import geometric_mean
 
-from launcher.settings import MIB, PAGE_SIZE, Settings
+from launcher.layout import find_layout
+from launcher.qemu import check_qemu
+from launcher.settings import Settings
+from oracle import linux, machine
 
 from . import chart
-from .guest import KERNELS, OCTAVO, Row, best_times, counting, parse_rows, vmbench
+from .guest import (LINUXES, OCTAVO, Cost, Kernel, Row, counting, list_rows, program_for,
+                    vmbench)
 from .section import Section
 
-# The most instructions that an operation should take.
-AIMS = {"null": 120, "heap": 900, "scatter": 1700, "map": 4000, "mprotect": 1500, "regions": 2000,
-        "fork": 18_000, "fork-big": 500_000, "cow": 1900, "exec": 55_000, "file": 200, "pipe": 2000}
-MEAN_INSTRUCTIONS_AIM = 3
-MEAN_TIME_AIM = 2
-SWAP_AIM = 2
-
-
-@dataclass(frozen=True)
-class Pair:
-    """One cost on each kernel."""
-    octavo: int
-    linux: int
-
-    @property
-    def ratio(self) -> float:
-        return self.linux / self.octavo
+OPTIONS = "-m -r 2"
+HEADLINE_SETS = ("main", "glibc")
 
 
 @dataclass(frozen=True)
 class Result:
     row: Row
-    instructions: Pair
-    time: Pair
+    octavo: Cost
+    default: Cost  # Linux's, as it comes.
+    mid_size: Cost
+
+    @property
+    def linux(self) -> Cost:
+        return min(self.default, self.mid_size, key=lambda cost: cost.mean)
+
+    @property
+    def ratio(self) -> float:
+        return self.linux.mean / self.octavo.mean
+
+    @property
+    def default_ratio(self) -> float:
+        return self.default.mean / self.octavo.mean
 
 
-def measure_rows(settings: Settings, group: str) -> list[Result]:
-    settings = replace(settings, cpus=1)
-    rows = [row for row in parse_rows(OCTAVO.output(settings, "vmbench -l")) if row.group == group]
+def linux_costs(kernel: Kernel, settings: Settings, rows: list[str]) -> list[Cost]:
+    """Linux is slow to measure, so its counts are kept until what they depend on changes."""
+    layout = find_layout(settings)
+    programs = [layout.root / "vmbench", layout.root / "true", layout.root.parent / "oracle-init",
+                *sorted(layout.root.glob("lib/*"))]
+    if program_for(rows[0]) == "glibcbench" and settings.progs_root:
+        programs = [layout.root.parent / "oracle-init", settings.progs_root / "glibcbench"]
+    recipe = [linux.linux_image().name, machine.BOOTARGS, kernel.bootargs, rows, OPTIONS,
+              check_qemu(settings.qemu), settings.qemu_extra, settings.bootargs, settings.memory,
+              settings.swap, settings.nodes]
+    digest = hashlib.sha256(b"".join([repr(recipe).encode(),
+                                      *(path.read_bytes() for path in programs)]))
+    kept = linux.cache_folder() / f"counts-{digest.hexdigest()[:12]}.json"
+    try:
+        return [Cost(**fields) for fields in json.loads(kept.read_text())]
+    except (FileNotFoundError, ValueError, TypeError):
+        costs = vmbench(kernel, settings, rows, OPTIONS)
+        kept.write_text(json.dumps([asdict(cost) for cost in costs]))
+        return costs
+
+
+def measure_set(settings: Settings, group: str) -> list[Result]:
+    settings = counting(settings)
+    rows = list_rows(settings, group)
     names = [row.name for row in rows]
-    counts = [[cost.mean for cost in vmbench(kernel, counting(settings), names, "-r 2")]
-              for kernel in KERNELS]
-    times = best_times([(kernel, settings, "-r 5") for kernel in KERNELS], names)
-    return [Result(row, Pair(*count), Pair(*time))
-            for row, count, time in zip(rows, zip(*counts), zip(*times))]
+    ours = vmbench(OCTAVO, settings, names, OPTIONS)
+    default, mid_size = (linux_costs(kernel, settings, names) for kernel in LINUXES)
+    return [Result(*each) for each in zip(rows, ours, default, mid_size)]
 
 
-def microseconds(nanoseconds: int) -> str:
-    return f"{nanoseconds / 1000:,.{2 if nanoseconds < 10_000 else 1}f}"
+def mean_cells(what: str, results: list[Result]) -> list[str]:
+    return ["", f"Geometric mean{what}", "", "", "",
+            f"{geometric_mean(result.ratio for result in results):.2f}", "", ""]
 
 
-def result_cells(section: Section, result: Result) -> dict[str, str]:
-    name, counts, times = result.row.name, result.instructions, result.time
-    aim = AIMS.get(name, counts.octavo)
-    return {
-        "Row": f"`{name}`",
-        "Work": result.row.text,
-        "Aim": f"{aim:,}",
-        "Octavo": section.judge(f"{counts.octavo:,}", counts.octavo <= aim,
-                                f"`{name}` is {counts.octavo / aim - 1:.1%} over its aim"),
-        "Linux": f"{counts.linux:,}",
-        "Ratio": section.judge(f"{counts.ratio:.2f}", counts.ratio > 1,
-                               f"`{name}` is not ahead of Linux in instructions"),
-        "Octavo µs": microseconds(times.octavo),
-        "Linux µs": microseconds(times.linux),
-        "Time ratio": section.judge(f"{times.ratio:.2f}", times.ratio > 1,
-                                    f"`{name}` is not ahead of Linux in wall time"),
-    }
-
-
-def tabulate(results: list[Result], with_aims: bool) -> Section:
-    section = Section(["Row", "Work", *(["Aim"] if with_aims else []), "Octavo", "Linux", "Ratio",
-                       "Octavo µs", "Linux µs", "Time ratio"], text_columns=2)
-    lines = [result_cells(section, result) for result in results]
-    fewer = geometric_mean(result.instructions.ratio for result in results)
-    faster = geometric_mean(result.time.ratio for result in results)
-    lines.append({
-        "Work": "Geometric mean",
-        "Ratio": section.judge(f"{fewer:.2f}", not with_aims or fewer >= MEAN_INSTRUCTIONS_AIM,
-                               f"the mean for instructions is under {MEAN_INSTRUCTIONS_AIM}"),
-        "Time ratio": section.judge(f"{faster:.2f}", not with_aims or faster >= MEAN_TIME_AIM,
-                                    f"the mean for wall time is under {MEAN_TIME_AIM}"),
-    })
-    section.rows = [[line.get(heading, "") for heading in section.headings] for line in lines]
-    bars = [(result.row.name, result.instructions.ratio, result.time.ratio) for result in results]
-    section.chart = chart.draw([*bars, ("geometric mean", fewer, faster)])
+def tabulate(sets: list[list[Result]]) -> Section:
+    section = Section(["Row", "Work", "Octavo", "Linux", "Mid-size", "Ratio", "Octavo KiB",
+                       "Linux KiB"], text_columns=2)
+    for results in sets:
+        for result in results:
+            name = f"`{result.row.name}`"
+            section.rows.append([
+                name, result.row.text,
+                *(f"{cost.mean:,}" for cost in (result.octavo, result.default, result.mid_size)),
+                section.ratio(result.ratio, name),
+                f"{result.octavo.kib:,}", f"{result.linux.kib:,}"])
+        section.rows.append(mean_cells("", results))
+    every = [result for results in sets for result in results]
+    if len(sets) > 1:
+        section.rows.append(mean_cells(f" of all {len(every)}", every))
+    bars = [(result.row.name, result.ratio, result.default_ratio) for result in every]
+    means = (geometric_mean(bar[1] for bar in bars), geometric_mean(bar[2] for bar in bars))
+    section.chart = chart.draw([*bars, ("geometric mean", *means)])
     return section
 
 
 def main_rows(settings: Settings) -> Section:
-    return tabulate(measure_rows(settings, "main"), with_aims=True)
+    return tabulate([measure_set(settings, group) for group in HEADLINE_SETS])
 
 
 def varied_rows(settings: Settings) -> Section:
-    return tabulate(measure_rows(settings, "varied"), with_aims=False)
-
-
-def swap(settings: Settings) -> Section:
-    section = Section(["Harts", "Octavo MiB/s", "Linux MiB/s", "Ratio", "Aim"])
-    machine = replace(settings, memory=64 * MIB, swap=128 * MIB)
-    [octavo], [linux] = best_times([(kernel, machine, "-r 1") for kernel in KERNELS], ["swap"],
-                                   boots=2)
-    section.rows.append([
-        str(machine.cpus), *(f"{PAGE_SIZE / MIB * 1e9 / time:,.1f}" for time in (octavo, linux)),
-        section.judge(f"{linux / octavo:.2f}", linux / octavo >= SWAP_AIM, "the ratio"),
-        str(SWAP_AIM)])
-    return section
+    return tabulate([measure_set(settings, "varied")])
