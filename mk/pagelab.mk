@@ -18,4 +18,6 @@ $(HOSTB)/release/pagelab: $(PAGELAB_SOURCES:%.c=$(HOSTB)/release/%.o)
 
 $(HOSTB)/fuzz/references: tools/pagelab/parse.c tools/common/text.c tools/common/tool.c \
                           tools/pagelab/parse.h $(wildcard tools/common/*.h)
+$(HOSTB)/release/test_pagelab: $(filter-out %/main.o,$(PAGELAB_SOURCES:%.c=$(HOSTB)/release/%.o))
 HOST_TOOLS += $(HOSTB)/pagelab
+HOST_TESTS += $(HOSTB)/release/test_pagelab

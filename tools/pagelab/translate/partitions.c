@@ -36,6 +36,7 @@ void partitions_stop(void)
 {
     free(placed);
     placed = NULL;
+    placed_count = 0;
 }
 
 size_t partitions_room(void)

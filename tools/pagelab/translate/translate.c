@@ -13,7 +13,7 @@
 #define FRAMES_MOST          (1 << 20)
 #define SEGMENTS_LISTED_MOST 12
 
-static const struct scheme *const schemes[] = {
+const struct scheme *const schemes[SCHEME_COUNT] = {
     &base_limit_scheme,  &segment_scheme,    &linear_scheme,   &two_level_scheme,
     &three_level_scheme, &four_level_scheme, &inverted_scheme,
 };
@@ -99,13 +99,13 @@ static void process_print(const struct process *process, uint64_t address)
 
 void command_translate(const struct options *options)
 {
-    const char *names[ARRAY_LEN(schemes)];
-    size_t chosen[ARRAY_LEN(schemes)];
+    const char *names[SCHEME_COUNT];
+    size_t chosen[SCHEME_COUNT];
 
-    for (size_t i = 0; i < ARRAY_LEN(schemes); i++)
+    for (size_t i = 0; i < SCHEME_COUNT; i++)
         names[i] = schemes[i]->name;
 
-    size_t count = options_choose(options, "scheme", names, ARRAY_LEN(schemes), chosen);
+    size_t count = options_choose(options, "scheme", names, SCHEME_COUNT, chosen);
     struct hardware hardware = hardware_choose(options);
     struct workload workload = workload_obtain(options, &hardware);
 
