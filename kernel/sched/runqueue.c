@@ -14,9 +14,10 @@
  */
 #include "sched/runqueue.h"
 
-#define SLEEPER_CREDIT TIME_SLICE /* the furthest behind the pace that a woken task can be */
-#define NEWCOMER_DEBIT NS_PER_MS  /* without it, a task could keep its turn for ever by forking */
-#define PREEMPT_MARGIN NS_PER_MS  /* without it, two equals would swap at every chance */
+#define SLEEPER_CREDIT NS_PER_MS       /* the furthest behind the pace that a woken task can be */
+#define NEWCOMER_DEBIT NS_PER_MS       /* or a task could keep its turn for ever by forking */
+#define PREEMPT_MARGIN (NS_PER_MS / 2) /* or two equals would swap at every chance */
+#define SLICE_LEAST    (NS_PER_MS / 2)
 
 struct list run_queue = LIST_INIT(run_queue); /* by rising queue_key */
 
@@ -66,11 +67,19 @@ bool runqueue_preempts(struct task *running)
     return first->queue_key + PREEMPT_MARGIN < policy_key(running, ARRIVAL_PREEMPTED);
 }
 
-void runqueue_tick(struct task *running)
+uint64_t runqueue_tick(struct task *running)
 {
     uint64_t slowest = policy_key(running, ARRIVAL_PREEMPTED);
 
     if (!list_is_empty(&run_queue))
         slowest = MIN(slowest, list_first(&run_queue, struct task, queue_link)->queue_key);
     pace = MAX(pace, slowest);
+
+    /* The more tasks wait, the shorter the turns, so that a round of them all stays short. */
+    uint64_t slice = TIME_SLICE;
+
+    for (struct list *link = run_queue.next; link != &run_queue && slice > SLICE_LEAST;
+         link = link->next)
+        slice -= SLICE_LEAST;
+    return slice;
 }

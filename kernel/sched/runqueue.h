@@ -3,7 +3,7 @@
 
 #include "sched/task.h"
 
-#define TIME_SLICE (4 * NS_PER_MS) /* how often a running task is compared with the ready ones */
+#define TIME_SLICE (4 * NS_PER_MS) /* the longest that a task runs before it is reconsidered */
 
 /* How a task has come to be ready. */
 enum arrival {
@@ -20,5 +20,5 @@ void runqueue_add(struct task *task, enum arrival arrival);
 /* Whether the first ready task, if there is one, should have the hart instead of `running`. */
 bool runqueue_preempts(struct task *running);
 
-/* Call it once in each time slice, with the task's run time up to date. */
-void runqueue_tick(struct task *running);
+/* Call it on a timer interrupt, with the task's run time up to date. Gives the time to the next. */
+uint64_t runqueue_tick(struct task *running);

@@ -311,11 +311,9 @@ static void sched_tick(void)
 
     spin_lock(&sched_lock);
     task_charge(running, now);
-    if (!is_idle(running))
-        runqueue_tick(running);
+    cpu->alarm = now + (is_idle(running) ? IDLE_TICK : runqueue_tick(running));
     while ((first = timeout_first()) && first->deadline <= now)
         chosen |= task_wake(first, -ETIMEDOUT);
-    cpu->alarm = now + (is_idle(running) ? IDLE_TICK : TIME_SLICE);
     if (first)
         cpu->alarm = MIN(cpu->alarm, first->deadline);
     sched_unlock_and_kick(chosen);
