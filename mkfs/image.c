@@ -61,6 +61,10 @@ int platform_write(uint32_t block, const void *data, unsigned count)
     return 0;
 }
 
+void platform_pause(void)
+{
+}
+
 int platform_flush(void)
 {
     if (image.to_change && !image.is_draft && fsync(image.fd) < 0)

@@ -15,6 +15,7 @@
 #include "lib/string.h"
 #include "mm/slab/extra/shrinker.h"
 #include "mm/slab/slab.h"
+#include "sched/sched.h"
 
 #define BUCKETS     128
 #define MAX_BUFFERS 1024 /* keeps the hash chains short */
@@ -160,6 +161,11 @@ int platform_write(uint32_t block, const void *data, unsigned count)
             memcpy(page_address(buffer->page), page_address(pages[i]), BLOCK_SIZE);
     }
     return disk_write(root_disk, block, pages, count);
+}
+
+void platform_pause(void)
+{
+    sched_pause_point();
 }
 
 int platform_flush(void)

@@ -55,6 +55,10 @@ int platform_write(uint32_t block, const void *data, unsigned count)
     return 0;
 }
 
+void platform_pause(void)
+{
+}
+
 int platform_flush(void)
 {
     return 0;

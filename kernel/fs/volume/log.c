@@ -19,6 +19,8 @@
 #include "lib/errno.h"
 #include "lib/string.h"
 
+#define READS_PER_PAUSE 256
+
 struct superblock superblock;
 
 static struct {
@@ -48,8 +50,15 @@ static void *find_copy(uint32_t block)
     return NULL;
 }
 
+/* Every long walk of the metadata comes through here, so this is where they all pause. */
 const void *log_read(uint32_t block)
 {
+    static unsigned reads;
+
+    reads++;
+    if (reads % READS_PER_PAUSE == 0)
+        platform_pause();
+
     const void *data = find_copy(block);
 
     if (!data && !(data = platform_read(block)))

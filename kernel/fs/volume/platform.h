@@ -18,3 +18,6 @@ int64_t platform_time(void);
 
 /* Tells the user of a fault in the volume. The message reads "`problem` `number`". */
 void platform_report(const char *problem, uint64_t number);
+
+/* Lets other tasks run, in the middle of a long operation. */
+void platform_pause(void);
