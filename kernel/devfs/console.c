@@ -19,6 +19,7 @@
 #include "base/uart.h"
 #include "devfs/backlog.h"
 #include "devfs/devfile.h"
+#include "devfs/extra/foreground.h"
 #include "devfs/termios.h"
 #include "fs/fdtable.h"
 #include "fs/poll.h"
@@ -62,6 +63,7 @@ static struct {
     .mode.local_flags = ISIG | ICANON | ECHO | ECHOE | ECHOCTL,
     .mode.keys[VINTR] = CONTROL('C'),
     .mode.keys[VQUIT] = CONTROL('\\'),
+    .mode.keys[VSUSP] = CONTROL('Z'),
     .mode.keys[VERASE] = DELETE,
     .mode.keys[VKILL] = CONTROL('U'),
     .mode.keys[VWERASE] = CONTROL('W'),
@@ -243,16 +245,28 @@ static void input_discard(void)
         input_throttle(false);
 }
 
+/* The signal that a key sends, or 0. */
+static int key_signal(uint8_t c)
+{
+    if (!mode_has(ISIG))
+        return 0;
+    if (is_key(c, VINTR))
+        return SIGINT;
+    if (is_key(c, VQUIT))
+        return SIGQUIT;
+    return is_key(c, VSUSP) && foreground_is_a_job() ? SIGTSTP : 0;
+}
+
 static void input_receive(uint8_t c)
 {
     if (c == CONTROL('P')) {
         task_print_all(); /* in every mode: it is most needed when a program has hung */
-    } else if (mode_has(ISIG) && (is_key(c, VINTR) || is_key(c, VQUIT))) {
+    } else if (key_signal(c)) {
         if (!mode_has(NOFLSH))
             input_discard();
         output_restart(); /* or a program that stopped it could leave the shell mute */
         echo(c);
-        signal_broadcast(is_key(c, VINTR) ? SIGINT : SIGQUIT);
+        foreground_signal(key_signal(c));
     } else if (!console.dropping && !input_store(c)) {
         console.refused = c;
         input_throttle(true);
@@ -358,7 +372,10 @@ static ssize_t console_read(struct file *file, vaddr_t buffer, size_t count, uin
 {
     char chunk[CHUNK_SIZE];
     size_t done = 0;
+    int refusal = foreground_check(SIGTTIN);
 
+    if (refusal)
+        return refusal;
     for (bool more = true; more && done < count;) {
         spin_lock(&console.lock);
 
@@ -448,7 +465,10 @@ static unsigned console_poll(struct file *file, struct poller *poller)
 static int console_set_mode(vaddr_t from, size_t size, bool discard)
 {
     struct termios mode;
+    int refusal = foreground_check(SIGTTOU);
 
+    if (refusal)
+        return refusal;
     if (copy_from_user(&mode, from, size) < 0)
         return -EFAULT;
     spin_lock(&console.lock);
@@ -471,7 +491,7 @@ static int console_set_window(vaddr_t from)
         return -EFAULT;
     spin_lock(&console.lock);
     if (window.rows != console.window.rows || window.columns != console.window.columns)
-        signal_broadcast(SIGWINCH);
+        foreground_signal(SIGWINCH);
     console.window = window;
     spin_unlock(&console.lock);
     return 0;
@@ -548,7 +568,7 @@ static long console_ioctl(struct file *file, unsigned request, vaddr_t argument)
     case FIONREAD:
         return copy_to_user(argument, &waiting, sizeof(waiting));
     default:
-        return -ENOTTY;
+        return foreground_ioctl(request, argument);
     }
 }
 

@@ -4,6 +4,7 @@
 #include "arch/layout.h"
 #include "dev/random.h"
 #include "devfs/console.h"
+#include "devfs/extra/foreground.h"
 #include "lib/errno.h"
 #include "lib/hooks.h"
 #include "mm/fault/usercopy.h"
@@ -17,6 +18,11 @@ static ssize_t null_read(struct file *file, vaddr_t buffer, size_t count, uint64
 static ssize_t discard_write(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset)
 {
     return (ssize_t)count;
+}
+
+static ssize_t full_write(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset)
+{
+    return -ENOSPC;
 }
 
 static ssize_t zero_read(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset)
@@ -52,6 +58,12 @@ static const struct file_ops zero_ops = {
     .write = discard_write,
 };
 
+static const struct file_ops full_ops = {
+    .seekable = true,
+    .read = zero_read,
+    .write = full_write,
+};
+
 static const struct file_ops random_ops = {
     .seekable = true,
     .read = random_read,
@@ -64,10 +76,13 @@ static const struct {
 } devices[] = {
     {DEVICE_NULL, &null_ops},      {DEVICE_ZERO, &zero_ops},   {DEVICE_RANDOM, &random_ops},
     {DEVICE_URANDOM, &random_ops}, {DEVICE_TTY, &console_ops}, {DEVICE_CONSOLE, &console_ops},
+    {DEVICE_FULL, &full_ops},
 };
 
 int device_open(struct file *file, unsigned number)
 {
+    if (number == DEVICE_TTY && !foreground_console_is_ours())
+        return -ENXIO;
     for (size_t i = 0; i < ARRAY_LEN(devices); i++) {
         if (devices[i].number == number) {
             file->ops = devices[i].ops;

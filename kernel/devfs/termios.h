@@ -59,6 +59,7 @@ enum termios_key {
     VMIN = 6,   /* not a key: how many bytes it waits for */
     VSTART = 8, /* not keys here: what TCION and TCIOFF send */
     VSTOP = 9,
+    VSUSP = 10,
     VWERASE = 14,
 };
 

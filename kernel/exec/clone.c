@@ -129,8 +129,14 @@ static int child_start(struct task *child, struct process *process,
     if (!error && process != parent) {
         memcpy(process->name, parent->name, TASK_NAME_MAX);
         process->program = file_get(parent->program);
+        process->group = parent->group;
+        process->session = parent->session;
+        process->layout = parent->layout;
+        memcpy(process->limits, parent->limits, sizeof(process->limits));
         signal_copy_actions(process, parent);
     }
+    if (process->stop_signal)
+        child->signals.attention = true; /* a new thread must stop with the rest */
     spin_unlock(&process_lock);
     if (error)
         return error;
@@ -153,8 +159,8 @@ int task_clone(const struct clone_request *request)
 
     if (!is_thread && kind != SIGCHLD && kind != (SIGCHLD | CLONE_VM))
         return -EINVAL;
-    if (process_count_tasks() >= MAX_TASKS)
-        return -EAGAIN; /* checked again later; this only saves the copying */
+    if ((uint64_t)process_count_tasks() >= limit_of(RLIMIT_NPROC))
+        return -EAGAIN;
     if (!budget_allows_task())
         return -ENOMEM;
 

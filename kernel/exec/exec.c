@@ -101,7 +101,7 @@ static const char *last_name(const char *path)
 
 /* The point of no return. It takes over the references to `space` and `file`. */
 static void exec_commit(struct space *space, struct file *file, const char *name, vaddr_t pc,
-                        vaddr_t stack_pointer)
+                        const struct start_layout *layout)
 {
     struct task *task = current_task();
     struct process *process = task->process;
@@ -111,6 +111,8 @@ static void exec_commit(struct space *space, struct file *file, const char *name
     struct file *old_file = process->program;
 
     process->program = file;
+    process->has_execed = true;
+    process->layout = *layout;
     string_copy(task->name, name, TASK_NAME_MAX);
     string_copy(process->name, name, TASK_NAME_MAX);
     spin_unlock(&process_lock);
@@ -120,7 +122,7 @@ static void exec_commit(struct space *space, struct file *file, const char *name
         file_put(old_file);
     signal_reset_for_exec();
     fpu_reset();
-    *task->frame = (struct trap_frame){.pc = pc, .sp = stack_pointer};
+    *task->frame = (struct trap_frame){.pc = pc, .sp = layout->stack_pointer};
 }
 
 int process_exec(struct arguments *arguments)
@@ -128,7 +130,7 @@ int process_exec(struct arguments *arguments)
     char lines[SCRIPT_DEPTH][SCRIPT_LINE];
     struct loaded_program program;
     struct file *file;
-    vaddr_t stack_pointer;
+    struct start_layout layout;
     int error = program_find(arguments, lines, &file);
 
     if (error)
@@ -142,12 +144,12 @@ int process_exec(struct arguments *arguments)
     }
     error = program_load(space, file, &program);
     if (!error)
-        error = start_stack_build(space, arguments, &program, &stack_pointer);
+        error = start_stack_build(space, arguments, &program, &layout);
     if (!error)
         error = process_become_sole_thread();
     if (error)
         goto put_space;
-    exec_commit(space, file, last_name(arguments->path), program.first_pc, stack_pointer);
+    exec_commit(space, file, last_name(arguments->path), program.first_pc, &layout);
     return 0;
 
 put_space:

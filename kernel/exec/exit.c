@@ -14,12 +14,9 @@
 #include "mm/fault/usercopy.h"
 #include "mm/probe/extra/inject.h"
 #include "mm/space/space.h"
+#include "proc/extra/jobs.h"
 #include "proc/extra/robust.h"
 #include "proc/futex.h"
-
-#define STATUS_SIGNAL(status) ((status)&0x7f)
-#define STATUS_CODE(status)   ((status) >> 8)
-#define STATUS_OF_EXIT(code)  (((code)&0xff) << 8)
 
 void system_shut_down(int status)
 {
@@ -58,11 +55,8 @@ static void zombie_announce(struct process *zombie)
 {
     struct process *parent = zombie->parent;
     struct sigaction action = signal_action(parent, SIGCHLD);
-    int signal = STATUS_SIGNAL(zombie->status);
-    struct siginfo info = {.number = SIGCHLD, .code = signal ? CLD_KILLED : CLD_EXITED};
+    struct siginfo info = signal_about_child(zombie->pid, zombie->status);
 
-    info.pid = zombie->pid;
-    info.status = signal ? signal : STATUS_CODE(zombie->status);
     if (action.handler == SIG_IGN || (action.flags & SA_NOCLDWAIT)) {
         process_unlist(zombie);
         process_destroy(zombie);
@@ -105,6 +99,7 @@ static void process_finish(struct process *process, struct file *program)
     file_put(program);
     spin_lock(&process_lock);
     list_remove(&process->alarm_link);
+    jobs_process_ended(process);
     orphans_give_to_init(process);
     zombie_announce(process);
     spin_unlock(&process_lock);
@@ -132,6 +127,7 @@ void task_exit(int code)
         program = process->program;
         process->program = NULL;
     }
+    job_review_stop(process);
     spin_unlock(&process_lock);
     if (program)
         process_finish(process, program);
@@ -168,39 +164,67 @@ int process_become_sole_thread(void)
     return error;
 }
 
-/* Sets *zombie if a child that fits has ended. Gives -ECHILD if none ever will. */
-static int zombie_find(struct process *parent, int pid, struct process **zombie)
+static bool wait_matches(const struct wait *wait, const struct process *child)
 {
-    list_for_each(child, &parent->zombies, struct process, sibling_link) {
-        if (pid <= 0 || child->pid == pid) {
-            *zombie = child;
-            return 0;
-        }
-    }
-
-    const struct process *child = process_find(pid);
-    bool may_come = pid <= 0 ? !list_is_empty(&parent->children) : child && child->parent == parent;
-
-    return may_come ? 0 : -ECHILD;
+    return (!wait->pid || child->pid == wait->pid) && (!wait->group || child->group == wait->group);
 }
 
-int process_wait(int pid, bool block, int *status, struct usage *usage)
+/* Copies out what a child has to report, and unless WNOWAIT uses the report up. */
+static void wait_collect(struct wait *wait, struct process *child, bool is_zombie)
 {
-    struct process *parent = current_process(), *zombie = NULL;
+    wait->status = is_zombie ? child->status : child->job_news;
+    wait->usage = process_usage(child);
+    usage_add(&wait->usage, &child->dead_children);
+    if (wait->options & WNOWAIT)
+        return;
+    child->job_news = 0;
+    if (is_zombie) {
+        usage_add(&child->parent->dead_children, &wait->usage);
+        process_unlist(child);
+        process_destroy(child);
+    }
+}
+
+/* Collects a child and gives its pid. Gives 0 if none is ready yet, or -ECHILD if none will be. */
+static int wait_try(struct wait *wait, struct process *parent)
+{
+    int result = -ECHILD;
+
+    list_for_each(zombie, &parent->zombies, struct process, sibling_link) {
+        if ((wait->options & WEXITED) && wait_matches(wait, zombie)) {
+            result = zombie->pid;
+            wait_collect(wait, zombie, true);
+            return result;
+        }
+    }
+    list_for_each(child, &parent->children, struct process, sibling_link) {
+        int option = child->job_news == STATUS_CONTINUED ? WCONTINUED : WSTOPPED;
+
+        if (!wait_matches(wait, child))
+            continue;
+        if (child->job_news && !child->exiting && (wait->options & option)) {
+            wait_collect(wait, child, false);
+            return child->pid;
+        }
+        if (!(wait->options & (WSTOPPED | WCONTINUED)))
+            return 0;
+        result = 0;
+    }
+    return result;
+}
+
+int process_wait(struct wait *wait)
+{
+    struct process *parent = current_process();
     int result, error = 0;
 
     spin_lock(&process_lock);
-    while ((result = zombie_find(parent, pid, &zombie)) == 0 && !zombie && block && !error)
+    for (;;) {
+        result = wait_try(wait, parent);
+        if (result != 0 || error || (wait->options & WNOHANG))
+            break;
         error = waitq_wait(&parent->child_events, &process_lock, "a child", WAIT_INTERRUPTIBLE,
                            FOREVER);
-    if (zombie) {
-        result = zombie->pid;
-        *status = zombie->status;
-        *usage = zombie->dead_threads;
-        usage_add(usage, &zombie->dead_children);
-        usage_add(&parent->dead_children, usage);
-        process_unlist(zombie);
-        process_destroy(zombie);
     }
     spin_unlock(&process_lock);
     return result ? result : error;

@@ -3,12 +3,27 @@
 
 #include "proc/process.h"
 
+#define WNOHANG    1
+#define WSTOPPED   2 /* wait4 calls it WUNTRACED */
+#define WEXITED    4
+#define WCONTINUED 8
+#define WNOWAIT    0x1000000
+#define WALL       0x40000000 /* changes nothing: every child is of one kind */
+
+/* A question about children, and its answer. */
+struct wait {
+    int pid, group; /* 0 matches any */
+    int options;
+    int status;
+    struct usage usage;
+};
+
+/* Waits for a child to report, and gives its pid; or, with WNOHANG, 0 if none has. */
+int process_wait(struct wait *wait);
+
 NORETURN void task_exit(int code);
 NORETURN void process_exit(int code);
 void task_leave_space(struct space *next);
 int process_become_sole_thread(void);
-
-/* A `pid` of 0 or -1 means any child. Gives its pid; or, unless `block`, 0 if none has ended. */
-int process_wait(int pid, bool block, int *status, struct usage *usage);
 
 NORETURN void system_shut_down(int status);

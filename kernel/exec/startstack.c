@@ -49,6 +49,7 @@ struct builder {
     struct space *space;         /* NULL while measuring */
     vaddr_t word, words_end;     /* where the next word of the vectors goes, and the limit */
     vaddr_t string, strings_end; /* likewise; a thread may lengthen a list once it is measured */
+    vaddr_t environment;         /* where its strings begin */
 };
 
 static int put(struct builder *builder, vaddr_t *at, vaddr_t end, const void *bytes, size_t size)
@@ -120,10 +121,14 @@ static long put_vectors(struct builder *builder, const struct arguments *argumen
 
     long argc = (builder->word - argv) / sizeof(uint64_t);
 
-    if (error || (error = put_word(builder, 0)) ||
-        (error = put_user_strings(builder, arguments->envp, 0)) || (error = put_word(builder, 0)))
-        return error;
-    return argc;
+    builder->environment = builder->string;
+    if (!error)
+        error = put_word(builder, 0);
+    if (!error)
+        error = put_user_strings(builder, arguments->envp, 0);
+    if (!error)
+        error = put_word(builder, 0);
+    return error ? error : argc;
 }
 
 static int put_tail(struct builder *builder, const char *path, const struct loaded_program *program)
@@ -159,7 +164,7 @@ static int put_tail(struct builder *builder, const char *path, const struct load
 
 /* Gives 0, -E2BIG, -EFAULT, -ENOMEM or -EINTR. */
 int start_stack_build(struct space *space, const struct arguments *arguments,
-                      const struct loaded_program *program, vaddr_t *stack_pointer)
+                      const struct loaded_program *program, struct start_layout *layout)
 {
     struct builder measure = {.words_end = UINT64_MAX, .strings_end = ARGUMENT_BYTES_MOST};
     long argc = put_vectors(&measure, arguments);
@@ -171,11 +176,12 @@ int start_stack_build(struct space *space, const struct arguments *arguments,
     vaddr_t start =
         ALIGN_DOWN(strings - sizeof(struct stack_tail) - measure.word - sizeof(argc), 16);
     vaddr_t argv = start + sizeof(argc);
-    struct builder builder = {space, argv, argv + measure.word, strings, path};
+    struct builder builder = {space, argv, argv + measure.word, strings, path, 0};
 
-    if ((argc = put_vectors(&builder, arguments)) < 0)
+    argc = put_vectors(&builder, arguments);
+    if (argc < 0)
         return argc;
-    *stack_pointer = start;
+    *layout = (struct start_layout){start, strings, builder.environment, builder.string};
 
     int error = copy_to_space(space, start, &argc, sizeof(argc));
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exec/load.h"
+#include "proc/process.h"
 
 #define ARGUMENT_BYTES_MOST (128 * KiB) /* of all the strings, with their terminators */
 #define LEADING_MOST        16
@@ -16,4 +17,4 @@ struct arguments {
 };
 
 int start_stack_build(struct space *space, const struct arguments *arguments,
-                      const struct loaded_program *program, vaddr_t *stack_pointer);
+                      const struct loaded_program *program, struct start_layout *layout);

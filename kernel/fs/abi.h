@@ -3,6 +3,9 @@
 
 #include "lib/types.h"
 
+/* glibc wants a release no older than the Linux whose calls it uses. */
+#define KERNEL_RELEASE "6.1.0-octavo"
+
 #define PATH_MAX 4096 /* with the terminator */
 #define NAME_MAX 60
 
@@ -69,9 +72,12 @@
 
 /* A device number. This encoding is Linux's for a major below 4096 and a minor below 256. */
 #define DEVICE(major, minor) ((major) << 8 | (minor))
+#define DEVICE_MAJOR(number) ((number) >> 8 & 0xfff)
+#define DEVICE_MINOR(number) ((number)&0xff)
 
 #define DEVICE_NULL    DEVICE(1, 3)
 #define DEVICE_ZERO    DEVICE(1, 5)
+#define DEVICE_FULL    DEVICE(1, 7)
 #define DEVICE_RANDOM  DEVICE(1, 8)
 #define DEVICE_URANDOM DEVICE(1, 9)
 #define DEVICE_TTY     DEVICE(5, 0)

@@ -7,7 +7,7 @@
 #include "fs/path.h"
 #include "lib/errno.h"
 #include "mm/slab/kmalloc.h"
-#include "sched/task.h"
+#include "proc/process.h"
 
 #define DEFAULT_UMASK 022
 
@@ -103,18 +103,35 @@ static int first_free(const struct fdtable *table, int fd)
 {
     while (slot_get(table, fd))
         fd++;
-    return fd < MAX_DESCRIPTORS ? fd : -EMFILE;
+    return (uint64_t)fd < limit_of(RLIMIT_NOFILE) ? fd : -EMFILE;
 }
 
-struct file *fd_get(int fd)
+inline struct file *fdtable_file(struct fdtable *table, int fd)
 {
-    struct fdtable *table = lock_table();
+    spin_lock(&table->lock);
+
     struct file *file = slot_get(table, fd);
 
     if (likely(file))
         file_get(file);
     spin_unlock(&table->lock);
     return file;
+}
+
+int fdtable_next(struct fdtable *table, int fd)
+{
+    spin_lock(&table->lock);
+    while (fd < table->end && !table->files[fd])
+        fd++;
+    if (fd >= table->end)
+        fd = -1;
+    spin_unlock(&table->lock);
+    return fd;
+}
+
+struct file *fd_get(int fd)
+{
+    return fdtable_file(current_task()->files, fd);
 }
 
 struct file *fd_get_opened(int fd)
@@ -150,7 +167,7 @@ bool fd_any_free(void)
 
 int fd_replace(int fd, struct file *file, bool close_on_exec)
 {
-    if (fd < 0 || fd >= MAX_DESCRIPTORS)
+    if (fd < 0 || (uint64_t)fd >= limit_of(RLIMIT_NOFILE))
         return -EBADF;
 
     struct fdtable *table = lock_table();

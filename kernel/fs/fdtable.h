@@ -3,8 +3,7 @@
 
 #include "base/spinlock.h"
 #include "fs/file.h"
-
-#define MAX_DESCRIPTORS 256
+#include "proc/extra/limits.h"
 
 struct fdtable {
     int references;
@@ -25,6 +24,10 @@ struct fdtable *fdtable_copy(struct fdtable *table);
 struct fdtable *fdtable_get(struct fdtable *table);
 /* Drops a reference; the last one closes every descriptor. May sleep. */
 void fdtable_put(struct fdtable *table);
+/* As fd_get, below, but in any table. */
+struct file *fdtable_file(struct fdtable *table, int fd);
+/* The first open descriptor from `fd` up, or -1. */
+int fdtable_next(struct fdtable *table, int fd);
 
 /* The rest act on the current task's table. */
 

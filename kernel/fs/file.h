@@ -29,6 +29,8 @@ struct file_ops {
 
     /* Called once file->flags is set. May replace file->ops. `release` follows even a failure. */
     int (*open)(struct file *file);
+    /* For a file that has a `path` but no inode: makes another, unopened, for the same thing. */
+    int (*reopen)(struct file *file, struct file **result);
     /* Called when the last reference goes, whether or not the file was opened. May sleep. */
     void (*release)(struct file *file);
 
@@ -47,6 +49,8 @@ struct file_ops {
     int (*readdir)(struct file *directory, uint64_t *position, struct file_entry *entry);
     /* Makes the file a symbolic link. Writes the target as a string, and returns its length. */
     int (*readlink)(struct file *file, char *buffer, size_t size);
+    /* For a link that leads straight to a file, whatever its text: gives that file. */
+    int (*follow)(struct file *link, struct file **result);
     /* Writes the file's absolute path as a string, and returns its length. */
     int (*path)(struct file *file, char *buffer, size_t size);
 };

@@ -53,6 +53,8 @@ static int get_start(int dirfd, const char *path, struct file **result)
 /* Finds the target of a link that lies in `directory`. */
 static int follow(struct file *directory, struct file *link, int depth, struct file **result)
 {
+    if (link->ops->follow)
+        return link->ops->follow(link, result);
     if (depth == MAX_LINK_DEPTH)
         return -ELOOP;
 
@@ -222,6 +224,8 @@ static int open_file(struct file *file, int flags)
 {
     if ((flags & O_DIRECTORY) && !file_is_directory(file))
         return -ENOTDIR;
+    if (!file->inode && !file->ops->path)
+        return 0; /* having no name, it came through /proc/PID/fd, and is open already */
     if (flags & O_PATH) {
         file->flags = O_PATH | O_ACCMODE; /* the access mode that allows neither transfer */
         return 0;

@@ -4,10 +4,10 @@
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "mm/slab/slab.h"
-
-#define ID_LIMIT 4194304 /* ids count up to this, and then use the free ones again */
+#include "proc/extra/jobs.h"
 
 struct spinlock process_lock = SPINLOCK_INIT(RANK_PROCESS);
+uint64_t tasks_made;
 
 static struct kmem_cache *process_cache;
 static struct tree processes;
@@ -27,7 +27,7 @@ struct process *process_create(void)
 
     if (!process)
         return NULL;
-    memset(process, 0, offsetof(struct process, actions));
+    memset(process, 0, offsetof(struct process, handlers));
     list_init(&process->children);
     list_init(&process->zombies);
     list_init(&process->sibling_link);
@@ -35,6 +35,7 @@ struct process *process_create(void)
     list_init(&process->alarm_link);
     waitq_init(&process->child_events);
     waitq_init(&process->thread_exits);
+    waitq_init(&process->continued);
     pending_init(&process->pending);
     return process;
 }
@@ -91,7 +92,7 @@ static int id_allocate(void)
 
         int id = next_id++;
 
-        if (!ids_wrapped || (!process_find(id) && !task_find(id)))
+        if (!ids_wrapped || (!process_find(id) && !task_find(id) && !jobs_use_id(id)))
             return id;
     }
 }
@@ -105,6 +106,7 @@ int process_add_task(struct process *process, struct task *task, struct process 
     if (places_used == MAX_TASKS)
         return -EAGAIN;
     places_used++;
+    tasks_made++;
     task->id = id_allocate();
     task->process = process;
     list_add_back(&process->threads, &task->thread_link);
@@ -119,21 +121,34 @@ int process_add_task(struct process *process, struct task *task, struct process 
         before = tree_step(&after->by_pid, TREE_LEFT);
     process->pid = task->id;
     tree_insert_after(&processes, before, &process->by_pid);
+    process->started_at = clock_now();
     if (parent) {
         process->parent = parent;
         process->parent_pid = parent->pid;
         list_add_back(&parent->children, &process->sibling_link);
+    } else {
+        process->group = INIT_PID;
+        process->session = INIT_PID;
+        limits_set_defaults(process->limits);
     }
     return 0;
+}
+
+/* What one task has cost so far. */
+struct usage task_usage(const struct task *task)
+{
+    struct usage usage = task->usage;
+
+    usage.run_time = sched_run_time(task);
+    return usage;
 }
 
 /* The last thread leaves its place to the zombie. */
 void process_remove_task(struct task *task)
 {
     struct process *process = task->process;
-    struct usage usage = task->usage;
+    struct usage usage = task_usage(task);
 
-    usage.run_time = sched_run_time(task);
     usage_add(&process->dead_threads, &usage);
     pending_discard(&task->signals.pending, ~0UL);
     list_remove(&task->thread_link);
@@ -152,34 +167,35 @@ void process_unlist(struct process *process)
 }
 
 /* Of all its threads, living and dead. */
-struct usage process_usage(struct process *process)
+struct usage process_usage(const struct process *process)
 {
-    spin_lock(&process_lock);
-
     struct usage total = process->dead_threads;
 
     list_for_each(task, &process->threads, struct task, thread_link) {
-        struct usage usage = task->usage;
+        struct usage usage = task_usage(task);
 
-        usage.run_time = sched_run_time(task);
         usage_add(&total, &usage);
     }
-    spin_unlock(&process_lock);
     return total;
-}
-
-int process_next_pid(int pid)
-{
-    spin_lock(&process_lock);
-
-    struct process *process = process_after(pid);
-    int next = process ? process->pid : 0;
-
-    spin_unlock(&process_lock);
-    return next;
 }
 
 int process_count_tasks(void)
 {
     return load_once(&places_used);
+}
+
+int process_last_id(void)
+{
+    return load_once(&next_id) - 1;
+}
+
+/* The processor time of all the running process's threads. */
+uint64_t process_run_time(void)
+{
+    spin_lock(&process_lock);
+
+    uint64_t time = process_usage(current_process()).run_time;
+
+    spin_unlock(&process_lock);
+    return time;
 }

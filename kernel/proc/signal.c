@@ -5,20 +5,16 @@
  * take it. The sender sets that thread's `attention` and wakes it; the thread looks just before it
  * returns to user mode. A signal that would kill is not queued at all: every thread is marked
  * `killed` at once, which ends even those waits that other signals do not.
- *
- * There is no job control, so nothing stops a process.
  */
 #include "proc/signal.h"
 
 #include "lib/errno.h"
 #include "mm/slab/kmalloc.h"
+#include "proc/extra/jobs.h"
 #include "proc/process.h"
 
-#define QUEUED_MOST 128 /* for one process or thread */
-
-#define IGNORED_BY_DEFAULT                                                                   \
-    (SIGNAL_BIT(SIGCHLD) | SIGNAL_BIT(SIGCONT) | SIGNAL_BIT(SIGURG) | SIGNAL_BIT(SIGWINCH) | \
-     SIGNAL_BIT(SIGTSTP) | SIGNAL_BIT(SIGTTIN) | SIGNAL_BIT(SIGTTOU))
+#define IGNORED_BY_DEFAULT \
+    (SIGNAL_BIT(SIGCHLD) | SIGNAL_BIT(SIGCONT) | SIGNAL_BIT(SIGURG) | SIGNAL_BIT(SIGWINCH))
 
 /* A fault's signal goes first, while the registers still show where it happened. */
 #define FROM_FAULTS \
@@ -63,14 +59,14 @@ void pending_discard(struct pending *pending, sigset_t which)
 }
 
 /* An ordinary signal is pending or not. A real-time one is queued each time that it is sent. */
-static int pending_add(struct pending *pending, const struct siginfo *info)
+static int pending_add(struct pending *pending, const struct siginfo *info, int most)
 {
     bool real_time = info->number >= SIGRTMIN;
     struct queued_signal *queued = NULL;
 
     if (!real_time && (pending->set & SIGNAL_BIT(info->number)))
         return 0;
-    if (!real_time || pending->detail_count < QUEUED_MOST)
+    if (!real_time || pending->detail_count < most)
         queued = kmalloc(sizeof(*queued), ALLOC_ATOMIC);
     if (!queued && real_time)
         return -EAGAIN;
@@ -117,19 +113,30 @@ static bool task_take_signal(struct task *task, sigset_t allowed, struct siginfo
 
 struct sigaction signal_action(const struct process *process, int number)
 {
-    return process->custom & SIGNAL_BIT(number) ? process->actions[number - 1]
-                                                : (struct sigaction){SIG_DFL, 0, 0};
+    int i = number - 1;
+
+    if (!(process->custom & SIGNAL_BIT(number)))
+        return (struct sigaction){SIG_DFL, 0, 0};
+    return (struct sigaction){process->handlers[i], process->handler_flags[i],
+                              process->handler_masks[i]};
+}
+
+static void action_store(struct process *process, int number, struct sigaction action)
+{
+    process->handlers[number - 1] = action.handler;
+    process->handler_flags[number - 1] = action.flags;
+    process->handler_masks[number - 1] = action.mask & ~UNBLOCKABLE;
+    process->custom |= SIGNAL_BIT(number);
 }
 
 void signal_copy_actions(struct process *to, const struct process *from)
 {
-    to->custom = from->custom;
     for_each_signal(number, from->custom)
-        to->actions[number - 1] = from->actions[number - 1];
+        action_store(to, number, signal_action(from, number));
 }
 
 /* Nothing but a fault of its own can kill init. */
-static bool signal_is_ignored(const struct process *process, int number)
+bool signal_is_ignored(const struct process *process, int number)
 {
     vaddr_t handler = signal_action(process, number).handler;
 
@@ -149,11 +156,12 @@ static void task_review(struct task *task)
     struct task_signals *signals = &task->signals;
     sigset_t ready = (signals->pending.set | task->process->pending.set) & task_accepts(task);
 
-    store_once(&signals->interrupted, ready || signals->killed);
+    store_once(&signals->interrupted, ready || signals->killed || task->process->stop_signal);
     store_once(&signals->attention, signals->interrupted || signals->restore_blocked);
 }
 
-static void task_alert(struct task *task)
+/* Makes a task look at its signals soon, ending its sleep if that can be interrupted. */
+void signal_alert_task(struct task *task)
 {
     store_once(&task->signals.interrupted, true);
     store_once(&task->signals.attention, true);
@@ -170,7 +178,7 @@ void signal_pass_on(struct process *process)
             break;
         if (!task->signals.killed && (left & task_accepts(task))) {
             left &= ~task_accepts(task);
-            task_alert(task);
+            signal_alert_task(task);
         }
     }
 }
@@ -186,7 +194,7 @@ static void task_review_and_pass_on(struct task *task)
 void signal_kill_task(struct task *task)
 {
     store_once(&task->signals.killed, true);
-    task_alert(task);
+    signal_alert_task(task);
 }
 
 /* `status` is what wait4 will give, unless the process is exiting already. */
@@ -209,25 +217,76 @@ static bool signal_is_unblocked(struct process *process, const struct task *task
     return false;
 }
 
+/* Forgets these signals wherever in the process they are pending. */
+static void process_discard(struct process *process, sigset_t which)
+{
+    pending_discard(&process->pending, which);
+    list_for_each(task, &process->threads, struct task, thread_link)
+        pending_discard(&task->signals.pending, which);
+}
+
+/* What a signal does if it has no handler and is not ignored. */
+static void default_action(struct process *process, int number)
+{
+    if (STOP_SIGNALS & SIGNAL_BIT(number))
+        job_stop(process, number);
+    else
+        signal_kill_process(process, number);
+}
+
 /* To one thread of `process`; or, given NULL, to any. Gives 0 or -EAGAIN. */
 int signal_send(struct process *process, struct task *task, const struct siginfo *info)
 {
-    bool unblocked = signal_is_unblocked(process, task, info->number);
+    int number = info->number;
+    bool unblocked = signal_is_unblocked(process, task, number);
 
-    if (process->exiting || (unblocked && signal_is_ignored(process, info->number)))
+    if (process->exiting)
         return 0;
-    if (unblocked && signal_action(process, info->number).handler == SIG_DFL) {
-        signal_kill_process(process, info->number);
+    if (number == SIGCONT) {
+        process_discard(process, STOP_SIGNALS);
+        job_continue(process);
+    } else if (STOP_SIGNALS & SIGNAL_BIT(number)) {
+        process_discard(process, SIGNAL_BIT(SIGCONT));
+    }
+    if (unblocked && signal_is_ignored(process, number))
+        return 0;
+
+    /* Only SIGKILL acts on a stopped process. The others wait until it is continued. */
+    if (unblocked && signal_action(process, number).handler == SIG_DFL &&
+        (!process->stop_signal || number == SIGKILL)) {
+        default_action(process, number);
         return 0;
     }
 
-    int error = pending_add(task ? &task->signals.pending : &process->pending, info);
+    struct pending *pending = task ? &task->signals.pending : &process->pending;
+    int error = pending_add(pending, info, process->limits[RLIMIT_SIGPENDING].soft);
 
     if (!task)
         signal_pass_on(process);
-    else if (task_accepts(task) & SIGNAL_BIT(info->number))
-        task_alert(task);
+    else if (task_accepts(task) & SIGNAL_BIT(number))
+        signal_alert_task(task);
     return error;
+}
+
+/* The SIGCHLD, or the answer of waitid, that goes with a status of wait4's. */
+struct siginfo signal_about_child(int pid, int status)
+{
+    struct siginfo info = {.number = SIGCHLD};
+
+    info.pid = pid;
+    info.status = STATUS_CODE(status);
+    if (status == STATUS_CONTINUED) {
+        info.code = CLD_CONTINUED;
+        info.status = SIGCONT;
+    } else if (status == STATUS_OF_STOP(STATUS_CODE(status))) {
+        info.code = CLD_STOPPED;
+    } else if (STATUS_SIGNAL(status)) {
+        info.code = CLD_KILLED;
+        info.status = STATUS_SIGNAL(status);
+    } else {
+        info.code = CLD_EXITED;
+    }
+    return info;
 }
 
 void signal_raise(int number)
@@ -237,15 +296,6 @@ void signal_raise(int number)
     spin_lock(&process_lock);
     signal_send(task->process, task,
                 &(struct siginfo){.number = number, .pid = task->process->pid});
-    spin_unlock(&process_lock);
-}
-
-void signal_broadcast(int number)
-{
-    spin_lock(&process_lock);
-    for_each_process(process)
-        if (process->pid != INIT_PID)
-            signal_send(process, NULL, &(struct siginfo){.number = number, .code = SI_KERNEL});
     spin_unlock(&process_lock);
 }
 
@@ -301,18 +351,6 @@ void signal_block_for_call(sigset_t mask)
     signal_set_blocked(mask);
 }
 
-static void action_set(struct process *process, int number, const struct sigaction *action)
-{
-    process->actions[number - 1] = *action;
-    process->actions[number - 1].mask &= ~UNBLOCKABLE;
-    process->custom |= SIGNAL_BIT(number);
-    if (signal_is_ignored(process, number)) {
-        pending_discard(&process->pending, SIGNAL_BIT(number));
-        list_for_each(task, &process->threads, struct task, thread_link)
-            pending_discard(&task->signals.pending, SIGNAL_BIT(number));
-    }
-}
-
 /* Either pointer may be NULL. */
 void signal_set_action(int number, const struct sigaction *action, struct sigaction *old)
 {
@@ -322,7 +360,9 @@ void signal_set_action(int number, const struct sigaction *action, struct sigact
     if (old)
         *old = signal_action(process, number);
     if (action)
-        action_set(process, number, action);
+        action_store(process, number, *action);
+    if (action && signal_is_ignored(process, number))
+        process_discard(process, SIGNAL_BIT(number));
     spin_unlock(&process_lock);
 }
 
@@ -334,14 +374,16 @@ bool signal_next(struct siginfo *info, struct sigaction *action)
     bool found = false;
 
     spin_lock(&process_lock);
-    while (!found && !task->signals.killed &&
-           task_take_signal(task, ~task->signals.blocked, info)) {
+    while (!found) {
+        job_wait_while_stopped();
+        if (task->signals.killed || !task_take_signal(task, ~task->signals.blocked, info))
+            break;
         *action = signal_action(process, info->number);
         found = action->handler > SIG_IGN;
         if (found && (action->flags & SA_RESETHAND))
-            process->actions[info->number - 1].handler = SIG_DFL;
+            process->handlers[info->number - 1] = SIG_DFL;
         else if (!found && !signal_is_ignored(process, info->number))
-            signal_kill_process(process, info->number);
+            default_action(process, info->number);
     }
     task_review(task);
     spin_unlock(&process_lock);
@@ -358,6 +400,7 @@ int signal_wait(sigset_t wanted, struct siginfo *info, uint64_t deadline)
     spin_lock(&process_lock);
     task->signals.awaited = wanted & ~UNBLOCKABLE;
     while (result == 0) {
+        job_wait_while_stopped();
         task_review(task);
         if (task_take_signal(task, task->signals.awaited, info))
             result = info->number;
@@ -374,6 +417,21 @@ int signal_wait(sigset_t wanted, struct siginfo *info, uint64_t deadline)
     return result;
 }
 
+/* For a wait that was interrupted: sits out a stop, and says whether the wait may then go on. */
+bool signal_was_only_a_stop(void)
+{
+    struct task *task = current_task();
+
+    spin_lock(&process_lock);
+    job_wait_while_stopped();
+    task_review(task);
+
+    bool go_on = !task->signals.interrupted;
+
+    spin_unlock(&process_lock);
+    return go_on;
+}
+
 /* The handlers are gone with the old program. What was ignored stays so. */
 void signal_reset_for_exec(void)
 {
@@ -382,8 +440,8 @@ void signal_reset_for_exec(void)
 
     spin_lock(&process_lock);
     for_each_signal(number, process->custom) {
-        if (process->actions[number - 1].handler == SIG_IGN)
-            process->actions[number - 1] = (struct sigaction){SIG_IGN, 0, 0};
+        if (process->handlers[number - 1] == SIG_IGN)
+            action_store(process, number, (struct sigaction){SIG_IGN, 0, 0});
         else
             process->custom &= ~SIGNAL_BIT(number);
     }

@@ -25,15 +25,22 @@ typedef ssize_t fetch_function(const struct process_info *process, void *chunk, 
 
 /* system.c */
 show_function meminfo_show, buddyinfo_show, slabinfo_show, zoneinfo_show, vmstat_show, swaps_show,
-    uptime_show, cmdline_show, vmcheck_show;
+    min_free_show, cmdline_show, vmcheck_show;
 fetch_function frames_fetch;
+
+/* harts.c */
+show_function uptime_show, machine_stat_show, loadavg_show, cpuinfo_show;
 
 /* controls.c */
 show_function mmtrace_show, hugepages_show, fail_nth_show;
 store_function mmtrace_store, hugepages_store, fail_nth_store, drop_caches_store, compact_store;
 
 /* process.c */
-show_function status_show, wchan_show, maps_show, smaps_show;
+show_function status_show, stat_show, statm_show, comm_show, wchan_show;
+void name_show(struct sink *out, const char *name, const char *newline);
+
+/* maps.c */
+show_function maps_show, smaps_show;
 fetch_function pagemap_fetch;
 
 #define KB(pages) ((size_t)(pages) * (PAGE_SIZE / KiB))

@@ -8,8 +8,18 @@ enum proc_directory {
     DIR_NONE,
     DIR_TOP,
     DIR_PROCESS, /* /proc/PID */
+    DIR_FD,
+    DIR_TASK,
+    DIR_THREAD, /* /proc/PID/task/TID */
     DIR_SYS,
+    DIR_KERNEL,
     DIR_VM,
+};
+
+/* The numbers in a path. Each is 0 if the path has no such step. */
+struct proc_numbers {
+    int pid;
+    int item; /* a thread's id, or a descriptor */
 };
 
 /* A directory if it has `is`, a symbolic link if it has `link`, and otherwise a regular file. */
@@ -17,7 +27,9 @@ struct proc_node {
     enum proc_directory in;
     const char *name;
     enum proc_directory is;
-    int (*link)(int pid, char *buffer, size_t size);
+    int (*number_from)(int pid, int least); /* for a node that stands for many, named by numbers */
+    int (*link)(struct proc_numbers at, char *buffer, size_t size);
+    const char *text; /* of a file that never changes */
     show_function *show;
     fetch_function *fetch;
     store_function *store;
@@ -27,7 +39,7 @@ struct proc_node {
 /* The `data` of a struct file. */
 struct proc_file {
     const struct proc_node *node;
-    int pid; /* whose directory it is, or is in; otherwise 0 */
+    struct proc_numbers at;
 
     /* The piece of text that was made last. The file's offset_lock guards it. */
     char *text;
@@ -36,6 +48,18 @@ struct proc_file {
     uint64_t cursor; /* for the next piece */
     bool more;
 };
+
+static inline bool node_is_readable(const struct proc_node *node)
+{
+    return node->text || node->show || node->fetch;
+}
+
+/* links.c */
+int self_link(struct proc_numbers at, char *buffer, size_t size);
+int exe_link(struct proc_numbers at, char *buffer, size_t size);
+int fd_link(struct proc_numbers at, char *buffer, size_t size);
+int fd_follow(struct file *link, struct file **result);
+int text_fits(size_t length, size_t size);
 
 /* transfer.c */
 int proc_open(struct file *file);

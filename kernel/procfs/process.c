@@ -1,20 +1,13 @@
 /* The files in /proc about one process. A zombie has no address space, and shows none. */
 #include "fs/file.h"
 #include "inspect/inspect.h"
-#include "lib/errno.h"
-#include "mm/frames/alloc.h"
+#include "inspect/sizes.h"
+#include "proc/extra/jobs.h"
+#include "proc/signal.h"
 #include "procfs/contents.h"
 
-#define MAPS_NAME_COLUMN 73
-
-#define PAGEMAP_PRESENT    BIT(63)
-#define PAGEMAP_SWAPPED    BIT(62)
-#define PAGEMAP_CACHED     BIT(61)
-#define PAGEMAP_EXCLUSIVE  BIT(56)
-#define PAGEMAP_SLOT_SHIFT 5 /* below the slot is the number of the swap disk, which is 0 */
-
 /* A name may hold a newline, which would start a false line. */
-static void name_show(struct sink *out, const char *name, const char *newline)
+void name_show(struct sink *out, const char *name, const char *newline)
 {
     for (; *name; name++) {
         if (*name == '\n')
@@ -26,14 +19,23 @@ static void name_show(struct sink *out, const char *name, const char *newline)
 
 static const char *state_name(char state)
 {
-    return state == 'R'   ? "running"
-           : state == 'S' ? "sleeping"
-           : state == 'D' ? "disk sleep"
-                          : "zombie";
+    switch (state) {
+    case 'R':
+        return "running";
+    case 'S':
+        return "sleeping";
+    case 'D':
+        return "disk sleep";
+    case 'T':
+        return "stopped";
+    default:
+        return "zombie";
+    }
 }
 
 static void status_show_memory(struct sink *out, struct space *space)
 {
+    struct space_sizes sizes = space_sizes(space);
     struct memory_usage usage;
 
     inspect_space(space, &usage);
@@ -43,6 +45,8 @@ static void status_show_memory(struct sink *out, struct space *space)
     sink_printf(out, "RssAnon:\t%8zu kB\n", KB(usage.anon));
     sink_printf(out, "RssFile:\t%8zu kB\n", KB(usage.file));
     sink_printf(out, "RssShmem:\t%8zu kB\n", KB(usage.shmem));
+    sink_printf(out, "VmData:\t%8zu kB\n", KB(sizes.data));
+    sink_printf(out, "VmStk:\t%8zu kB\n", KB(sizes.stack));
     sink_printf(out, "VmPTE:\t%8zu kB\n", KB(usage.tables));
     sink_printf(out, "VmSwap:\t%8zu kB\n", KB(usage.swap));
 }
@@ -55,8 +59,9 @@ int status_show(struct piece *piece)
     sink_printf(out, "Name:\t");
     name_show(out, process->name, "\\n");
     sink_printf(out, "\nState:\t%c (%s)\n", process->state, state_name(process->state));
-    sink_printf(out, "Tgid:\t%d\nPid:\t%d\nPPid:\t%d\n", process->pid, process->pid,
+    sink_printf(out, "Tgid:\t%d\nPid:\t%d\nPPid:\t%d\n", process->pid, process->id,
                 process->parent);
+    sink_printf(out, "Uid:\t0\t0\t0\t0\nGid:\t0\t0\t0\t0\n");
     if (process->space)
         status_show_memory(out, process->space);
     sink_printf(out, "Threads:\t%d\n", process->threads);
@@ -70,134 +75,79 @@ int status_show(struct piece *piece)
 int wchan_show(struct piece *piece)
 {
     const struct process_info *process = piece->process;
-    bool waits = process->waiting_for && (process->state == 'S' || process->state == 'D');
 
-    sink_printf(piece->out, "%s", waits ? process->waiting_for : "0");
+    sink_printf(piece->out, "%s", process->waiting_for ? process->waiting_for : "0");
     return 0;
 }
 
-/* What `maps` calls a region. A file's path is written to `path`, a page. */
-static const char *region_name(const struct space *space, const struct region_info *region,
-                               char *path)
+int comm_show(struct piece *piece)
 {
-    uint64_t number;
-
-    if (!region->object)
-        return region->flags & REGION_HEAP    ? "[heap]"
-               : region->flags & REGION_STACK ? "[stack]"
-                                              : "";
-    if (region->object->kind != PAGE_FILE && region->start == space->signal_return)
-        return "[sigpage]";
-    if (region->object->kind != PAGE_FILE)
-        return "/dev/zero (deleted)"; /* what Linux calls shared anonymous memory */
-
-    int length = file_object_path(region->object, path, PAGE_SIZE, &number);
-
-    return length >= 0 ? path : length == -ENOENT ? "(deleted)" : "(unknown)";
-}
-
-static int region_show(struct sink *out, const struct space *space,
-                       const struct region_info *region)
-{
-    bool is_file = region->object && region->object->kind == PAGE_FILE;
-    unsigned flags = region->flags, device = is_file ? DEVICE_ROOT_DISK : 0;
-    char line[2 * MAPS_NAME_COLUMN], *path = kalloc();
-
-    if (!path)
-        return -ENOMEM;
-    ksnprintf(line, sizeof(line), "%08lx-%08lx %c%c%c%c %08lx %02x:%02x %lu ", region->start,
-              region->end, flags & REGION_READ ? 'r' : '-', flags & REGION_WRITE ? 'w' : '-',
-              flags & REGION_EXEC ? 'x' : '-', flags & REGION_SHARED ? 's' : 'p', region->offset,
-              device >> 8, device & 0xff, is_file ? region->object->inode : 0);
-
-    const char *name = region_name(space, region, path);
-
-    sink_printf(out, "%-*s", name[0] ? MAPS_NAME_COLUMN : 0, line);
-    name_show(out, name, "\\012");
-    out->put(out, '\n');
-    kalloc_free(path);
+    sink_printf(piece->out, "%s\n", piece->process->name);
     return 0;
 }
 
-/* Shows the first region after the cursor, and moves the cursor past it. */
-static int region_show_next(struct piece *piece, struct memory_usage *usage)
+static struct memory_usage memory_of(const struct process_info *process)
 {
-    struct space *space = piece->process->space;
-    struct region_info region;
+    struct memory_usage usage = {0};
 
-    piece->more = space && inspect_region(space, piece->cursor, &region, usage);
-    if (!piece->more)
-        return 0;
-    piece->cursor = region.end;
-
-    int error = region_show(piece->out, space, &region);
-
-    if (region.object)
-        region.object->ops->drop(region.object);
-    return error;
+    if (process->space)
+        inspect_space(process->space, &usage);
+    return usage;
 }
 
-int maps_show(struct piece *piece)
+int statm_show(struct piece *piece)
 {
-    return region_show_next(piece, NULL);
+    struct memory_usage usage = memory_of(piece->process);
+    struct space_sizes sizes = {0};
+    size_t shared = usage.file + usage.shmem;
+
+    if (piece->process->space)
+        sizes = space_sizes(piece->process->space);
+    sink_printf(piece->out, "%zu %zu %zu %zu 0 %zu 0\n", usage.size, usage.anon + shared, shared,
+                sizes.code, sizes.data + sizes.stack);
+    return 0;
 }
 
-int smaps_show(struct piece *piece)
+#define STAT_FIELDS 52
+
+/* The fields have the numbers that proc(5) gives them. Those that are not tracked are 0. */
+int stat_show(struct piece *piece)
 {
-    struct memory_usage usage;
-    int error = region_show_next(piece, &usage);
-
-    if (error || !piece->more)
-        return error;
-
-    const struct {
-        const char *label;
-        size_t kilobytes;
-    } lines[] = {
-        {"Size:", KB(usage.size)},
-        {"KernelPageSize:", KB(1)},
-        {"MMUPageSize:", KB(1)},
-        {"Rss:", KB(usage.anon + usage.file + usage.shmem)},
-        {"Pss:", usage.proportional / KiB},
-        {"Shared_Clean:", KB(usage.shared_clean)},
-        {"Shared_Dirty:", KB(usage.shared_dirty)},
-        {"Private_Clean:", KB(usage.private_clean)},
-        {"Private_Dirty:", KB(usage.private_dirty)},
-        {"Referenced:", KB(usage.referenced)},
-        {"Anonymous:", KB(usage.anon)},
-        {"AnonHugePages:", KB(usage.huge)},
-        {"Swap:", KB(usage.swap)},
-        {"Locked:", KB(usage.locked)},
+    const struct process_info *process = piece->process;
+    struct memory_usage memory = memory_of(process);
+    bool has_console = process->session == load_once(&console_session);
+    const uint64_t fields[STAT_FIELDS + 1] = {
+        [10] = process->usage.minor_faults,
+        [11] = process->dead_children.minor_faults,
+        [12] = process->usage.major_faults,
+        [13] = process->dead_children.major_faults,
+        [14] = process->usage.run_time / NS_PER_TICK,
+        [16] = process->dead_children.run_time / NS_PER_TICK,
+        [18] = 20, /* the usual priority */
+        [20] = MAX(process->threads, 1),
+        [22] = process->started_at / NS_PER_TICK,
+        [23] = memory.size * PAGE_SIZE,
+        [24] = memory.anon + memory.file + memory.shmem,
+        [25] = process->limits[RLIMIT_RSS].soft,
+        [28] = process->layout.stack_pointer,
+        [31] = process->pending & INT32_MAX,
+        [32] = process->blocked & INT32_MAX,
+        [33] = process->ignored & INT32_MAX,
+        [34] = process->caught & INT32_MAX,
+        [35] = process->waiting_for != NULL,
+        [38] = SIGCHLD,
+        [47] = process->space ? process->space->heap_start : 0,
+        [48] = process->layout.arguments,
+        [49] = process->layout.environment,
+        [50] = process->layout.environment,
+        [51] = process->layout.environment_end,
     };
 
-    for (size_t i = 0; i < ARRAY_LEN(lines); i++)
-        sink_printf(piece->out, "%-16s%8zu kB\n", lines[i].label, lines[i].kilobytes);
+    sink_printf(piece->out, "%d (%s) %c %d %d %d %d %d", process->id, process->name, process->state,
+                process->parent, process->group, process->session, has_console ? DEVICE_CONSOLE : 0,
+                has_console ? load_once(&foreground_group) : -1);
+    for (int i = 9; i <= STAT_FIELDS; i++)
+        sink_printf(piece->out, " %lu", fields[i]);
+    sink_printf(piece->out, "\n");
     return 0;
-}
-
-static uint64_t pagemap_entry(struct page_info page)
-{
-    if (page.swapped)
-        return PAGEMAP_SWAPPED | page.place << PAGEMAP_SLOT_SHIFT;
-    if (!page.present)
-        return 0;
-    return PAGEMAP_PRESENT | (page.cached ? PAGEMAP_CACHED : 0) |
-           (page.exclusive ? PAGEMAP_EXCLUSIVE : 0) | page.place;
-}
-
-/* An array with 64 bits for each page of the address space. */
-ssize_t pagemap_fetch(const struct process_info *process, void *chunk, size_t size, uint64_t offset)
-{
-    uint64_t *entries = chunk, first = offset / sizeof(*entries), end = USER_END / PAGE_SIZE;
-
-    if (!IS_ALIGNED(offset | size, sizeof(*entries)))
-        return -EINVAL;
-    if (!process->space || first >= end)
-        return 0;
-
-    size_t count = MIN(size / sizeof(*entries), end - first);
-
-    for (size_t i = 0; i < count; i++)
-        entries[i] = pagemap_entry(inspect_page(process->space, (first + i) * PAGE_SIZE));
-    return (ssize_t)(count * sizeof(*entries));
 }

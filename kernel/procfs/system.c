@@ -44,6 +44,7 @@ int meminfo_show(struct piece *piece)
         {"MemTotal:", zones_managed_pages()},
         {"MemFree:", zones_free_pages()},
         {"MemAvailable:", available_pages()},
+        {"Buffers:", 0}, /* metadata is cached in kernel memory */
         {"Cached:", COUNTER_READ(nr_file_pages) + COUNTER_READ(nr_shmem)},
         {"SwapCached:", swap.cached},
         {"Active:", lru_total(POOL_ANON, true) + lru_total(POOL_FILE, true)},
@@ -158,12 +159,9 @@ int swaps_show(struct piece *piece)
     return 0;
 }
 
-/* Linux adds the idle time, which we do not track. */
-int uptime_show(struct piece *piece)
+int min_free_show(struct piece *piece)
 {
-    uint64_t hundredths = clock_now() / (NS_PER_SEC / 100);
-
-    sink_printf(piece->out, "%lu.%02lu\n", hundredths / 100, hundredths % 100);
+    sink_printf(piece->out, "%zu\n", KB(zones_watermark(WATERMARK_MIN)));
     return 0;
 }
 

@@ -55,8 +55,12 @@ static int piece_next(struct proc_file *file, const struct process_info *process
     for (;;) {
         struct text_sink text = {.sink.put = text_put, .file = file};
         struct piece piece = {.out = &text.sink, .process = process, .cursor = file->cursor};
-        int error = file->node->show(&piece);
+        int error = 0;
 
+        if (file->node->text)
+            sink_printf(piece.out, "%s\n", file->node->text);
+        else
+            error = file->node->show(&piece);
         if (!error && text.length <= file->room) {
             file->length = text.length;
             file->cursor = piece.cursor;
@@ -95,7 +99,7 @@ static ssize_t text_find(struct proc_file *file, const struct process_info *proc
 static ssize_t read_some(struct proc_file *file, const struct process_info *process, vaddr_t buffer,
                          size_t count, uint64_t offset)
 {
-    bool is_text = file->node->show != NULL;
+    bool is_text = !file->node->fetch;
     ssize_t length = is_text
                          ? text_find(file, process, offset)
                          : file->node->fetch(process, file->text, MIN(count, file->room), offset);
@@ -115,7 +119,7 @@ ssize_t proc_read(struct file *file, vaddr_t buffer, size_t count, uint64_t *off
     size_t done = 0;
     ssize_t moved = 0;
 
-    if (data->pid && process_get_info(data->pid, &process) < 0)
+    if (data->at.pid && process_get_info(data->at.pid, data->at.item, &process) < 0)
         return -ESRCH;
     while (done < count && !task_is_killed()) {
         moved = read_some(data, &process, buffer + done, count - done, *offset);
@@ -154,8 +158,7 @@ int proc_open(struct file *file)
     struct proc_file *data = file->data;
     const struct proc_node *node = data->node;
 
-    if ((file_writable(file) && !node->store) ||
-        (file_readable(file) && !node->show && !node->fetch))
+    if ((file_writable(file) && !node->store) || (file_readable(file) && !node_is_readable(node)))
         return -EACCES;
     data->more = true;
     return file_readable(file) ? text_resize(data, PAGE_SIZE) : 0;

@@ -28,6 +28,7 @@ struct task_signals {
     bool interrupted; /* that something is a signal, which ends a wait */
     bool killed;
 
+    bool stopped; /* see proc/extra/jobs.c */
     bool restore_blocked;
     sigset_t blocked, saved_blocked;
     sigset_t awaited; /* by sigtimedwait, although blocked */

@@ -4,6 +4,7 @@
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
 #include "mm/pages/backing.h"
+#include "proc/process.h"
 #include "sys/syscall.h"
 
 #define FIONBIO  0x5421
@@ -52,7 +53,7 @@ static long control(int fd, struct file *file, int command, uint64_t argument)
     switch (command) {
     case F_DUPFD:
     case F_DUPFD_CLOEXEC:
-        if ((uint32_t)argument >= MAX_DESCRIPTORS)
+        if ((uint32_t)argument >= limit_of(RLIMIT_NOFILE))
             return -EINVAL;
         return fd_install(file, argument, command == F_DUPFD_CLOEXEC);
     case F_GETFD:

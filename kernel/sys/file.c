@@ -6,6 +6,7 @@
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "mm/fault/usercopy.h"
+#include "proc/process.h"
 #include "sys/syscall.h"
 
 #define MAX_TRANSFER 0x7ffff000UL /* Linux's; a result always fits an int */
@@ -31,6 +32,22 @@ static inline bool file_allows(const struct file *file, enum direction direction
     return direction == READ ? file_readable(file) : file_writable(file);
 }
 
+/* Writes as much as RLIMIT_FSIZE lets a file hold. */
+static NOINLINE ssize_t write_within_limit(struct file *file, vaddr_t buffer, size_t size,
+                                           uint64_t *offset)
+{
+    struct object *object = file_object(file);
+
+    if (object && size > 0) {
+        uint64_t start = file->flags & O_APPEND ? object_size(object) : *offset;
+
+        if (limit_check_file_size(start + 1) < 0)
+            return -EFBIG;
+        size = MIN(size, limit_of(RLIMIT_FSIZE) - start);
+    }
+    return file->ops->write(file, buffer, size, offset);
+}
+
 static inline ssize_t transfer(struct file *file, enum direction direction, vaddr_t buffer,
                                size_t size, uint64_t *offset)
 {
@@ -43,6 +60,8 @@ static inline ssize_t transfer(struct file *file, enum direction direction, vadd
     size = MIN(size, MAX_TRANSFER);
     if (direction == READ && ops->read)
         return ops->read(file, buffer, size, offset);
+    if (direction == WRITE && ops->write && unlikely(limit_of(RLIMIT_FSIZE) != NO_LIMIT))
+        return write_within_limit(file, buffer, size, offset);
     if (direction == WRITE && ops->write)
         return ops->write(file, buffer, size, offset);
     return file_is_directory(file) ? -EISDIR : -EINVAL;
@@ -280,6 +299,14 @@ long sys_getdents64(long fd, vaddr_t buffer, size_t size)
     return total > 0 ? total : result;
 }
 
+/* Changes the size of a file that has contents. */
+int file_resize(struct file *file, uint64_t size)
+{
+    if (size > object_size(file_object(file)) && limit_check_file_size(size) < 0)
+        return -EFBIG;
+    return regular_truncate(file->inode, size);
+}
+
 long sys_ftruncate(long fd, long size)
 {
     if (size < 0)
@@ -290,7 +317,7 @@ long sys_ftruncate(long fd, long size)
         return -EBADF;
 
     bool allowed = file_object(file) && file_writable(file);
-    int error = allowed ? regular_truncate(file->inode, size) : -EINVAL;
+    int error = allowed ? file_resize(file, size) : -EINVAL;
     file_put(file);
     return error;
 }

@@ -27,7 +27,9 @@ int poll_run(struct poll *poll, vaddr_t timeout, vaddr_t mask, size_t mask_size)
 
     uint64_t deadline = deadline_after(patience);
 
-    result = poll_wait(poll, deadline);
+    do
+        result = poll_wait(poll, deadline);
+    while (result == -EINTR && signal_was_only_a_stop());
 
     /* Say how much time is left. As on Linux, a timeout in read-only memory is no error. */
     if (patience > 0 && deadline != FOREVER) {

@@ -10,11 +10,6 @@
 #include "mm/fault/usercopy.h"
 #include "mm/frames/alloc.h"
 
-#define WNOHANG    1
-#define WUNTRACED  2 /* no child ever stops, or continues, so these two change nothing */
-#define WCONTINUED 8
-#define WALL       0x40000000
-
 #define RUSAGE_SELF     0
 #define RUSAGE_CHILDREN (-1)
 #define RUSAGE_THREAD   1
@@ -79,7 +74,7 @@ long sys_exit_group(long code)
 }
 
 /* Time in the kernel is not told apart: all of it counts as the user's. */
-static int usage_to_user(vaddr_t address, const struct usage *usage)
+int usage_to_user(vaddr_t address, const struct usage *usage)
 {
     struct rusage result = {
         .user_time = timeval_from_nanoseconds(usage->run_time),
@@ -92,22 +87,28 @@ static int usage_to_user(vaddr_t address, const struct usage *usage)
     return copy_to_user(address, &result, sizeof(result));
 }
 
-/* There is one process group, which has no number that a caller could name. */
-long sys_wait4(long pid, vaddr_t status, long options, vaddr_t usage)
+/* A pid of -1 is any child, 0 any in the caller's group, and a lower one any in that group. */
+long sys_wait4(long wide_pid, vaddr_t status, long options, vaddr_t usage)
 {
-    struct usage child_usage;
-    int child_status;
+    struct wait wait = {.options = options | WEXITED};
+    int pid = wide_pid;
 
-    if ((int)options & ~(WNOHANG | WUNTRACED | WCONTINUED | WALL))
+    if ((int)options & ~(WNOHANG | WSTOPPED | WCONTINUED | WALL))
         return -EINVAL;
-    if ((int)pid < -1)
-        return -ECHILD;
+    if (pid == INT32_MIN)
+        return -ESRCH;
+    if (pid > 0)
+        wait.pid = pid;
+    else if (pid == 0)
+        wait.group = load_once(&current_process()->group);
+    else if (pid < -1)
+        wait.group = -pid;
 
-    int child = process_wait(pid, !(options & WNOHANG), &child_status, &child_usage);
+    int child = process_wait(&wait);
 
-    if (child > 0 && status && copy_to_user(status, &child_status, sizeof(child_status)) < 0)
+    if (child > 0 && status && copy_to_user(status, &wait.status, sizeof(wait.status)) < 0)
         return -EFAULT;
-    if (child > 0 && usage && usage_to_user(usage, &child_usage) < 0)
+    if (child > 0 && usage && usage_to_user(usage, &wait.usage) < 0)
         return -EFAULT;
     return child;
 }
@@ -115,18 +116,17 @@ long sys_wait4(long pid, vaddr_t status, long options, vaddr_t usage)
 long sys_getrusage(long who, vaddr_t result)
 {
     struct task *task = current_task();
-    struct usage usage = task->usage;
+    struct usage usage;
 
-    if ((int)who == RUSAGE_THREAD) {
-        usage.run_time = sched_run_time(task);
-    } else if ((int)who == RUSAGE_SELF) {
-        usage = process_usage(task->process);
-    } else if ((int)who == RUSAGE_CHILDREN) {
-        spin_lock(&process_lock);
-        usage = task->process->dead_children;
-        spin_unlock(&process_lock);
-    } else {
+    if ((int)who < RUSAGE_CHILDREN || (int)who > RUSAGE_THREAD)
         return -EINVAL;
-    }
+    spin_lock(&process_lock);
+    if ((int)who == RUSAGE_THREAD)
+        usage = task_usage(task);
+    else if ((int)who == RUSAGE_SELF)
+        usage = process_usage(task->process);
+    else
+        usage = task->process->dead_children;
+    spin_unlock(&process_lock);
     return usage_to_user(result, &usage);
 }

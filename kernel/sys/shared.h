@@ -5,6 +5,7 @@
 
 struct file;
 struct poll;
+struct usage;
 
 /* time.c */
 
@@ -36,6 +37,8 @@ enum direction {
 ssize_t transfer_vector(int fd, enum direction direction, vaddr_t vector, size_t count,
                         uint64_t *offset);
 
+int file_resize(struct file *file, uint64_t size);
+
 /* stat.c */
 
 #define LOOKUP_FLAGS (AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH)
@@ -46,10 +49,11 @@ typedef int file_action(struct file *file, uint64_t argument);
 int act_on_path(int dirfd, vaddr_t path, int flags, file_action *action, uint64_t argument);
 int act_on_file(struct file *file, file_action *action, uint64_t argument);
 
-/* signal.c, poll.c, system.c and linux/locks.c */
+/* signal.c, poll.c, process.c, linux/jobs.c and linux/locks.c */
 
 int kill_thread(int pid, int id, int number);
 int mask_from_user(sigset_t *mask, vaddr_t address, size_t size);
 int poll_run(struct poll *poll, vaddr_t timeout, vaddr_t mask, size_t mask_size);
-bool task_exists(int id);
+int usage_to_user(vaddr_t address, const struct usage *usage);
+struct process *process_named(int pid);
 int record_lock(int fd, struct file *file, int command, vaddr_t address);

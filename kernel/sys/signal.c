@@ -4,6 +4,7 @@
 #include "exec/sigframe.h"
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
+#include "proc/extra/jobs.h"
 #include "proc/process.h"
 
 enum {
@@ -12,10 +13,10 @@ enum {
     SIG_SETMASK
 };
 
-/* 0 only asks whether the target exists. Nothing can be stopped, so SIGSTOP is refused. */
+/* 0 only asks whether the target exists. */
 static bool signal_can_be_sent(int number)
 {
-    return number >= 0 && number <= SIGNAL_MAX && number != SIGSTOP;
+    return number >= 0 && number <= SIGNAL_MAX;
 }
 
 static int send_from_user(struct process *process, struct task *task, int number)
@@ -26,20 +27,25 @@ static int send_from_user(struct process *process, struct task *task, int number
     return number ? signal_send(process, task, &info) : 0;
 }
 
-/* All processes but init form one group, which pid 0 names. -1 leaves out the caller too. */
-long sys_kill(long pid, long number)
+/* A pid of 0 is the caller's group, -1 all but init and the caller, and a lower one that group. */
+long sys_kill(long wide_pid, long number)
 {
-    int result = -ESRCH;
+    struct process *self = current_process();
+    struct siginfo info = {.number = number, .code = SI_USER, .pid = self->pid};
+    int pid = wide_pid, result = -ESRCH;
 
     if (!signal_can_be_sent(number))
         return -EINVAL;
     spin_lock(&process_lock);
-    if ((int)pid == 0 || (int)pid == -1) {
+    if (pid > 0) {
+        if (process_find(pid))
+            result = send_from_user(process_find(pid), NULL, number);
+    } else if (pid == -1) {
         for_each_process(process)
-            if (process->pid != INIT_PID && ((int)pid == 0 || process != current_process()))
+            if (process->pid != INIT_PID && process != self)
                 result = send_from_user(process, NULL, number);
-    } else if (process_find(pid)) {
-        result = send_from_user(process_find(pid), NULL, number);
+    } else if (pid > -ID_LIMIT && group_signal(pid ? -pid : self->group, &info) > 0) {
+        result = 0;
     }
     spin_unlock(&process_lock);
     return result;

@@ -3,6 +3,7 @@
 
 #include "dev/random.h"
 #include "exec/exit.h"
+#include "fs/abi.h"
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
 #include "mm/frames/zone.h"
@@ -26,10 +27,9 @@ struct sysinfo {
     uint64_t unit; /* 32 bits, and padding */
 };
 
-/* glibc wants a release no older than the Linux whose calls it uses. */
 long sys_uname(vaddr_t result)
 {
-    static const char names[6][65] = {"Octavo", "octavo", "6.1.0-octavo", "1", "riscv64", "(none)"};
+    static const char names[6][65] = {"Octavo", "octavo", KERNEL_RELEASE, "1", "riscv64", "(none)"};
 
     return copy_to_user(result, names, sizeof(names));
 }
@@ -52,7 +52,7 @@ long sys_sysinfo(vaddr_t result)
 }
 
 /* 0 stands for the caller. */
-bool task_exists(int id)
+static bool task_exists(int id)
 {
     spin_lock(&process_lock);
 

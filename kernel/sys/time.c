@@ -65,7 +65,7 @@ static uint64_t clock_read(enum clock_id clock)
     case CLOCK_REALTIME_COARSE:
         return rtc_now();
     case CLOCK_PROCESS_CPUTIME_ID:
-        return process_usage(current_process()).run_time;
+        return process_run_time();
     case CLOCK_THREAD_CPUTIME_ID:
         return sched_run_time(current_task());
     default:

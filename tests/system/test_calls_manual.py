@@ -15,7 +15,7 @@ def test_manual_lists_each_call_once_and_no_other():
     tables = "".join(path.read_text() for path in (TOP / "kernel/sys").rglob("calls.h"))
     calls = re.findall(r"^CALL\(\d+, (\w+)", tables, re.M)
     first_cells = re.findall(r"^\| (`[^|]*)\|", MANUAL, re.M)
-    listed = [name for cell in first_cells for name in re.findall(r"`(\w+)`", cell)]
+    listed = [name for cell in first_cells for name in re.findall(r"`([a-z]\w+)`", cell)]
     assert sorted(listed) == sorted(calls)
 
 

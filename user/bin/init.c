@@ -15,6 +15,7 @@ static const struct {
     {"/dev/null", 1, 3},   {"/dev/zero", 1, 5},    {"/dev/urandom", 1, 9},
     {"/dev/tty", 5, 0},    {"/dev/console", 5, 1}, {"/dev/random", 1, 8},
     {"/dev/stdin", 60, 0}, {"/dev/stdout", 60, 1}, {"/dev/stderr", 60, 2},
+    {"/dev/full", 1, 7},   {"/dev/fd/62", 60, 62}, {"/dev/fd/63", 60, 63}, /* for bash's <(...) */
 };
 
 /* Failures are let pass: usually the name exists, and a full disk should still give a shell. */
@@ -22,6 +23,8 @@ static void standard_names_create(void)
 {
     mkdir("/tmp");
     mkdir("/dev");
+    mkdir("/dev/fd");
+    mkdir("/dev/shm"); /* for shm_open and sem_open */
     for (size_t i = 0; i < sizeof(devices) / sizeof(devices[0]); i++)
         mknod(devices[i].path, devices[i].major, devices[i].minor);
 }

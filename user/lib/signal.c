@@ -56,8 +56,9 @@ const char *signal_name(int number)
         [SIGTRAP] = "TRAP", [SIGABRT] = "ABRT", [SIGBUS] = "BUS",   [SIGFPE] = "FPE",
         [SIGKILL] = "KILL", [SIGUSR1] = "USR1", [SIGSEGV] = "SEGV", [SIGUSR2] = "USR2",
         [SIGPIPE] = "PIPE", [SIGALRM] = "ALRM", [SIGTERM] = "TERM", [SIGCHLD] = "CHLD",
-        [SIGCONT] = "CONT", [SIGSTOP] = "STOP",
+        [SIGCONT] = "CONT", [SIGSTOP] = "STOP", [SIGTSTP] = "TSTP", [SIGTTIN] = "TTIN",
+        [SIGTTOU] = "TTOU", [SIGURG] = "URG",   [SIGXCPU] = "XCPU", [SIGXFSZ] = "XFSZ",
     };
 
-    return number > 0 && number <= SIGSTOP && names[number][0] ? names[number] : NULL;
+    return number > 0 && number <= SIGXFSZ && names[number][0] ? names[number] : NULL;
 }

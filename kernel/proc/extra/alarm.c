@@ -11,7 +11,7 @@ static struct waitq changes = WAITQ_INIT(changes);
 /* Sends the signals that are due, and says when the next will be. Missed periods are skipped. */
 static uint64_t alarms_ring(uint64_t now)
 {
-    uint64_t next = FOREVER;
+    uint64_t next = limits_check_cpu();
 
     list_for_each(process, &armed, struct process, alarm_link) {
         if (process->alarm_at <= now) {
@@ -43,6 +43,11 @@ static void alarm_thread(void)
 void alarm_init(void)
 {
     task_start_kernel_thread("alarms", alarm_thread);
+}
+
+void alarm_look_again(void)
+{
+    waitq_wake_all(&changes);
 }
 
 struct alarm_setting alarm_exchange(const struct alarm_setting *wanted)

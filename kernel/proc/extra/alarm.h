@@ -8,6 +8,7 @@ struct alarm_setting {
 };
 
 void alarm_init(void);
+void alarm_look_again(void); /* wakes the thread; the caller holds process_lock */
 
 /* For the running process. Gives the old setting; `wanted` may be NULL. */
 struct alarm_setting alarm_exchange(const struct alarm_setting *wanted);

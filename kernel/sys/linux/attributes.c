@@ -1,4 +1,4 @@
-/* The calls that describe a file system, and that change the mode, owner and times of a file. */
+/* The calls that describe a file or file system, and that change a mode, an owner or a time. */
 #include "dev/rtc.h"
 #include "fs/fdtable.h"
 #include "fs/fs.h"
@@ -19,6 +19,55 @@ struct statfs {
     uint64_t blocks, free_blocks, available_blocks, inodes, free_inodes, id;
     int64_t name_max, fragment_size, flags, spare[4];
 };
+
+#define AT_STATX_SYNC_TYPE 0x6000 /* two flags for network file systems */
+#define STATX_BASIC_STATS  0x7ff
+#define STATX_RESERVED     0x80000000U
+
+struct statx {
+    uint32_t mask, block_size;
+    uint64_t attributes;
+    uint32_t links, user, group, mode; /* the last is 16 bits, and padding */
+    uint64_t number, size, blocks, attributes_mask;
+    struct stat_time accessed, born, changed, modified; /* nanoseconds are 32 bits, and padding */
+    uint32_t node_major, node_minor, disk_major, disk_minor;
+    uint64_t spare[14];
+};
+
+static int copy_statx(struct file *file, vaddr_t buffer)
+{
+    struct stat stat;
+
+    file_stat(file, &stat);
+
+    struct statx result = {
+        .mask = STATX_BASIC_STATS,
+        .block_size = stat.st_blksize,
+        .links = stat.st_nlink,
+        .mode = stat.st_mode,
+        .number = stat.st_ino,
+        .size = stat.st_size,
+        .blocks = stat.st_blocks,
+        .accessed = stat.st_atim,
+        .changed = stat.st_ctim,
+        .modified = stat.st_mtim,
+        .node_major = DEVICE_MAJOR(stat.st_rdev),
+        .node_minor = DEVICE_MINOR(stat.st_rdev),
+        .disk_major = DEVICE_MAJOR(stat.st_dev),
+        .disk_minor = DEVICE_MINOR(stat.st_dev),
+    };
+
+    return copy_to_user(buffer, &result, sizeof(result));
+}
+
+/* Whatever `mask` asks for, it gives what stat does. */
+long sys_statx(long dirfd, vaddr_t path, long flags, long mask, vaddr_t buffer)
+{
+    if (((int)flags & ~(LOOKUP_FLAGS | AT_NO_AUTOMOUNT | AT_STATX_SYNC_TYPE)) ||
+        (flags & AT_STATX_SYNC_TYPE) == AT_STATX_SYNC_TYPE || (mask & STATX_RESERVED))
+        return -EINVAL;
+    return act_on_path(dirfd, path, flags, copy_statx, buffer);
+}
 
 static int copy_statfs(struct file *file, vaddr_t buffer)
 {

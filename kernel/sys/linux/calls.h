@@ -12,6 +12,7 @@ CALL(70, pwritev, long fd, vaddr_t vector, size_t count, uint64_t offset)
 CALL(83, fdatasync, long fd)
 CALL(166, umask, long mask)
 CALL(267, syncfs, long fd)
+CALL(436, close_range, long first, long last, long flags)
 
 /* attributes.c */
 CALL(43, statfs, vaddr_t path, vaddr_t buffer)
@@ -21,6 +22,7 @@ CALL(53, fchmodat, long dirfd, vaddr_t path, long mode)
 CALL(54, fchownat, long dirfd, vaddr_t path, long user, long group, long flags)
 CALL(55, fchown, long fd, long user, long group)
 CALL(88, utimensat, long dirfd, vaddr_t path, vaddr_t times, long flags)
+CALL(291, statx, long dirfd, vaddr_t path, long flags, long mask, vaddr_t buffer)
 
 /* locks.c */
 CALL(32, flock, long fd, long operation)
@@ -40,8 +42,16 @@ CALL(175, geteuid, void)
 CALL(176, getgid, void)
 CALL(177, getegid, void)
 
+/* jobs.c */
+CALL(95, waitid, long kind, long id, vaddr_t result, long options, vaddr_t usage)
+CALL(154, setpgid, long pid, long group)
+CALL(155, getpgid, long pid)
+CALL(156, getsid, long pid)
+CALL(157, setsid, void)
+
 /* limits.c */
 CALL(163, getrlimit, long resource, vaddr_t result)
+CALL(164, setrlimit, long resource, vaddr_t wanted)
 CALL(261, prlimit64, long pid, long resource, vaddr_t wanted, vaddr_t old)
 
 /* time.c */

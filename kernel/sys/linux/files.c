@@ -4,7 +4,11 @@
 #include "fs/path.h"
 #include "fs/regular.h"
 #include "lib/errno.h"
+#include "sched/task.h"
 #include "sys/syscall.h"
+
+#define CLOSE_RANGE_UNSHARE 2
+#define CLOSE_RANGE_CLOEXEC 4
 
 long sys_preadv(long fd, vaddr_t vector, size_t count, uint64_t offset)
 {
@@ -31,6 +35,8 @@ long sys_fallocate(long fd, long mode, long offset, long size)
         error = -EBADF;
     else if (!file_object(file))
         error = file->inode || file->ops->seekable ? -ENODEV : -ESPIPE;
+    else if (limit_check_file_size((uint64_t)offset + size) < 0)
+        error = -EFBIG;
     else
         error = regular_allocate(file->inode, offset, (uint64_t)offset + size);
     file_put(file);
@@ -60,7 +66,7 @@ long sys_truncate(vaddr_t path, long size)
     if (error)
         return error;
     if (file_object(file))
-        error = regular_truncate(file->inode, size);
+        error = file_resize(file, size);
     else
         error = file_is_directory(file) ? -EISDIR : -EINVAL;
     file_put(file);
@@ -82,4 +88,23 @@ long sys_fchdir(long fd)
 long sys_umask(long mask)
 {
     return umask_exchange(mask);
+}
+
+/* A table of its own for one thread is more than a process here can have. */
+long sys_close_range(long first, long last, long flags)
+{
+    bool is_shared = load_once(&current_task()->files->references) > 1;
+
+    if (((int)flags & ~(CLOSE_RANGE_UNSHARE | CLOSE_RANGE_CLOEXEC)) ||
+        (unsigned)first > (unsigned)last)
+        return -EINVAL;
+    if ((flags & CLOSE_RANGE_UNSHARE) && is_shared)
+        return -EINVAL;
+    for (unsigned fd = first; fd <= (unsigned)last && fd < MAX_DESCRIPTORS; fd++) {
+        if (flags & CLOSE_RANGE_CLOEXEC)
+            fd_set_close_on_exec(fd, true);
+        else
+            fd_close(fd);
+    }
+    return 0;
 }

@@ -1,51 +1,50 @@
-/* Limits on resources. */
-#include "fs/fdtable.h"
+/* Reading and changing limits. Being root, a process may raise even its hard ones. */
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
 #include "proc/process.h"
 #include "sys/syscall.h"
 
-enum resource {
-    RLIMIT_STACK = 3,
-    RLIMIT_CORE = 4,
-    RLIMIT_NPROC = 6,
-    RLIMIT_NOFILE = 7,
-    RLIMIT_COUNT = 16
-};
-
-static uint64_t resource_limit(enum resource resource)
+/* Either pointer may be 0. */
+long sys_prlimit64(long pid, long wide_resource, vaddr_t wanted, vaddr_t old)
 {
-    switch (resource) {
-    case RLIMIT_STACK:
-        return USER_STACK_SIZE;
-    case RLIMIT_CORE:
-        return 0;
-    case RLIMIT_NPROC:
-        return MAX_TASKS;
-    case RLIMIT_NOFILE:
-        return MAX_DESCRIPTORS;
-    default:
-        return UINT64_MAX;
-    }
-}
+    unsigned resource = wide_resource;
+    struct limit limit = {0, 0}, before;
 
-/* The limits are fixed, so they can be `set` only to what they are. */
-long sys_prlimit64(long pid, long resource, vaddr_t wanted, vaddr_t old)
-{
-    uint64_t limit = resource_limit(resource), limits[2] = {limit, limit};
-
-    if (wanted && copy_from_user(limits, wanted, sizeof(limits)) < 0)
+    if (wanted && copy_from_user(&limit, wanted, sizeof(limit)) < 0)
         return -EFAULT;
-    if (!task_exists(pid))
-        return -ESRCH;
-    if ((unsigned)resource >= RLIMIT_COUNT || limits[0] > limits[1])
+    if (resource >= RLIMIT_COUNT || limit.soft > limit.hard)
         return -EINVAL;
-    if (limits[0] != limit || limits[1] != limit)
+    if (resource == RLIMIT_NOFILE && limit.hard > MAX_DESCRIPTORS)
         return -EPERM;
-    return old ? copy_to_user(old, limits, sizeof(limits)) : 0;
+    if (wanted && (resource == RLIMIT_STACK || resource == RLIMIT_AS || resource == RLIMIT_DATA ||
+                   resource == RLIMIT_MEMLOCK))
+        return -EPERM;
+    limit.soft = MIN(limit.soft, limit_ceiling(resource));
+    limit.hard = MIN(limit.hard, limit_ceiling(resource));
+
+    spin_lock(&process_lock);
+
+    struct process *process = process_named(pid);
+
+    if (process)
+        before = process->limits[resource];
+    if (process && wanted)
+        process->limits[resource] = limit;
+    if (wanted && resource == RLIMIT_CPU)
+        limits_watch_cpu();
+    spin_unlock(&process_lock);
+
+    if (!process)
+        return -ESRCH;
+    return old ? copy_to_user(old, &before, sizeof(before)) : 0;
 }
 
 long sys_getrlimit(long resource, vaddr_t result)
 {
     return result ? sys_prlimit64(0, resource, 0, result) : -EFAULT;
+}
+
+long sys_setrlimit(long resource, vaddr_t wanted)
+{
+    return wanted ? sys_prlimit64(0, resource, wanted, 0) : -EFAULT;
 }

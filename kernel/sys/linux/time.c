@@ -7,7 +7,6 @@
 #include "sys/syscall.h"
 
 #define ITIMER_REAL 0
-#define NS_PER_TICK (10 * NS_PER_MS) /* the unit of times(), as AT_CLKTCK says */
 
 long sys_gettimeofday(vaddr_t result, vaddr_t zone)
 {
@@ -22,7 +21,7 @@ long sys_gettimeofday(vaddr_t result, vaddr_t zone)
 long sys_times(vaddr_t result)
 {
     struct process *process = current_process();
-    uint64_t ticks[4] = {process_usage(process).run_time / NS_PER_TICK, 0,
+    uint64_t ticks[4] = {process_run_time() / NS_PER_TICK, 0,
                          load_once(&process->dead_children.run_time) / NS_PER_TICK, 0};
 
     if (result && copy_to_user(result, ticks, sizeof(ticks)) < 0)

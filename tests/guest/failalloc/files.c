@@ -45,6 +45,28 @@ static long open_in_proc(void)
     return fd = open("/proc/self/status", O_RDONLY);
 }
 
+static void file_with_no_name(void)
+{
+    fd = file_create(TRIAL_FILE, COUNT);
+    OK(unlink(TRIAL_FILE));
+}
+
+static long open_through_descriptor(void)
+{
+    char path[32];
+
+    snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
+
+    int again = open(path, O_RDONLY);
+
+    return again < 0 ? -1 : (fd = again);
+}
+
+static long statx_file(void)
+{
+    return syscall(SYS_statx, AT_FDCWD, TRIAL_FILE, 0, 0, (char[256]){0});
+}
+
 static long open_device(void)
 {
     return fd = open("/dev/zero", O_RDONLY);
@@ -61,6 +83,8 @@ TRIAL(open_existing, file_closed, open_file, file_has_stamps)
 TRIAL(open_creates, caches_drop, create_file, file_is_empty)
 TRIAL(open_truncates, file_closed, open_truncating, file_is_empty)
 TRIAL(open_proc_file, caches_drop, open_in_proc, file_can_be_read)
+TRIAL(open_proc_descriptor, file_with_no_name, open_through_descriptor, file_has_stamps)
+TRIAL(statx_by_path, file_closed, statx_file, NULL)
 TRIAL(open_device_file, caches_drop, open_device, file_can_be_read)
 
 static void file_empty_and_open(void)

@@ -165,10 +165,12 @@ MAKER(directory_path)
 MAKER(path_to_open)
 {
     static const char *const names[] = {
-        "/dev/null",        "/dev/zero",         "/dev/urandom",       "/proc/self/maps",
-        "/proc/self/smaps", "/proc/self/status", "/proc/self/pagemap", "/proc/self/wchan",
-        "/proc/meminfo",    "/proc/slabinfo",    "/proc/zoneinfo",     "/proc/frames",
-        "/proc/sys/vm",     "/proc/self",
+        "/dev/null",          "/dev/zero",         "/dev/urandom",       "/proc/self/maps",
+        "/proc/self/smaps",   "/proc/self/status", "/proc/self/pagemap", "/proc/self/wchan",
+        "/proc/meminfo",      "/proc/slabinfo",    "/proc/zoneinfo",     "/proc/frames",
+        "/proc/sys/vm",       "/proc/self",        "/proc/self/stat",    "/proc/self/statm",
+        "/proc/self/cmdline", "/proc/self/fd",     "/proc/self/fd/0",    "/proc/self/fd/3",
+        "/proc/self/task",    "/proc/stat",        "/dev/full",
     };
 
     return one_in(fuzzer, 4) ? (long)PICK(fuzzer, names) : make_path(fuzzer, NULL);
@@ -265,7 +267,16 @@ MAKER(poll_list)
     return scratch_store(fuzzer, list, sizeof(list));
 }
 
-/* A set of descriptors, or a pair of limits. */
+/* Mostly roomy enough for the worker to go on. */
+MAKER(limit)
+{
+    static const long sizes[] = {200, 256, 256, MIB, 20 * MIB, 64 * MIB, -1};
+    long size = PICK(fuzzer, sizes), limit[2] = {or_wild(fuzzer, size), or_wild(fuzzer, size)};
+
+    return scratch_store(fuzzer, limit, sizeof(limit));
+}
+
+/* A set of descriptors. */
 MAKER(small_numbers)
 {
     long numbers[4] = {0};

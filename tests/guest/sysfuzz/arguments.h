@@ -31,4 +31,5 @@ MAKER(times);
 MAKER(vector);
 MAKER(poll_list);
 MAKER(small_numbers);
+MAKER(limit);
 MAKER(fcntl_argument);

@@ -27,6 +27,7 @@
 #define CLOCK    ONE_OF(0, 1, 2, 3, 4, 7)
 #define RIGHTS   ONE_OF(3, 3, 3, 3, 3, 7, 0, 1, 2, 4, 5)
 #define AT_FLAGS ANY_OF(0, AT_EMPTY_PATH, 0x100)
+#define RESOURCE ONE_OF(0, 1, 2, 3, 3, 4, 6, 7, 8, 9, 11)
 #define ROOT     ONE_OF(0, -1)
 
 #define ANONYMOUS(type) (MAP_ANONYMOUS | MAP_FIXED | (type))
@@ -56,6 +57,7 @@ static const struct recipe recipes[CALL_LIMIT] = {
     RECIPE(dup, 4, FD),
     RECIPE(dup3, 10, FD, FD, ANY_OF(0, O_CLOEXEC)),
     RECIPE(close, 30, FD),
+    RECIPE(close_range, 2, FD, FD, ANY_OF(0, 2, 4)),
     RECIPE(fcntl, 30, FD, ONE_OF(0, 1, 2, 3, 4, 5, 6, 6, 7, 36, 37, 38, 1030), KIND(fcntl_argument)),
     RECIPE(flock, 8, FD, ONE_OF(1, 2, 5, 6, 8, 8)),
     RECIPE(ioctl, 8, FD, ONE_OF(TCGETS, 0x541b, 0x5421, 0x5450, 0x5451), BUFFER),
@@ -80,6 +82,7 @@ static const struct recipe recipes[CALL_LIMIT] = {
     RECIPE(statfs, 2, KIND(path_to_open), BUFFER),
     RECIPE(fstatfs, 2, FD, BUFFER),
     RECIPE(newfstatat, 8, KIND(directory), KIND(path_to_open), BUFFER, AT_FLAGS),
+    RECIPE(statx, 4, KIND(directory), KIND(path_to_open), AT_FLAGS, ONE_OF(0x7ff), BUFFER),
     RECIPE(fstat, 8, FD, BUFFER),
     RECIPE(faccessat, 2, AT_PATH, ANY_OF(0, 1, 2, 4)),
     RECIPE(faccessat2, 2, AT_PATH, ANY_OF(0, 1, 2, 4), AT_FLAGS),
@@ -111,7 +114,12 @@ static const struct recipe recipes[CALL_LIMIT] = {
                             THREAD | CLONE_CHILD_CLEARTID | CLONE_SETTLS),
            ONE_OF(0), BUFFER, BUFFER, BUFFER),
     RECIPE(execve, 5, KIND(program), KIND(strings), KIND(strings)),
-    RECIPE(wait4, 8, ONE_OF(-1, -1, 0), OPTIONAL, ONE_OF(WNOHANG, WNOHANG, 0), OPTIONAL),
+    RECIPE(wait4, 8, ONE_OF(-1, -1, 0), OPTIONAL, ONE_OF(WNOHANG, 0, WNOHANG | WUNTRACED | WCONTINUED),
+           OPTIONAL),
+    RECIPE(waitid, 4, ONE_OF(0, 1, 2), TASK, OPTIONAL, ANY_OF(WNOHANG, 2, 4, 4, 8, 0x1000000), OPTIONAL),
+    RECIPE(setpgid, 3, TASK, TASK),
+    RECIPE(getpgid, 1, TASK),
+    RECIPE(getsid, 1, TASK),
     RECIPE(futex, 20, BUFFER, ONE_OF(0, 1, 9, 10, 128, 129, 137, 265), ONE_OF(0, 0, 1), TIMES,
            KIND(wild), ONE_OF(-1, 1)),
     RECIPE(set_tid_address, 2, BUFFER),
@@ -140,7 +148,8 @@ static const struct recipe recipes[CALL_LIMIT] = {
     RECIPE(sched_getaffinity, 2, TASK, ONE_OF(8, 128), BUFFER),
     RECIPE(uname, 1, BUFFER),
     RECIPE(getrlimit, 1, ONE_OF(3, 7), BUFFER),
-    RECIPE(prlimit64, 2, TASK, ONE_OF(3, 4, 7), OPTIONAL, OPTIONAL),
+    RECIPE(setrlimit, 1, RESOURCE, KIND(limit)),
+    RECIPE(prlimit64, 1, TASK, RESOURCE, KIND(limit), OPTIONAL),
     RECIPE(getcpu, 1, OPTIONAL, OPTIONAL),
     RECIPE(sysinfo, 2, BUFFER),
     RECIPE(getrandom, 4, BUFFER, ONE_OF(0, 1, 300, 5000), ANY_OF(0, 1, 2, 4)),

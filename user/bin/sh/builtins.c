@@ -78,7 +78,7 @@ static int builtin_help(char **argv)
         return misuse("help [COMMAND]");
     for (const struct builtin *builtin = builtins; builtin->name; builtin++) {
         if (!argv[1] || strcmp(argv[1], builtin->name) == 0) {
-            printf("%-8s%-18s%s\n", builtin->name, builtin->arguments, builtin->purpose);
+            printf("%-8s%-20s%s\n", builtin->name, builtin->arguments, builtin->purpose);
             found = true;
         }
     }
@@ -133,6 +133,7 @@ const struct builtin builtins[] = {
     {"export", builtin_export, "[NAME=VALUE...]", "Set variables, or list them"},
     {"help", builtin_help, "[COMMAND]", "Describe the commands that are built in"},
     {"history", builtin_history, "", "List the lines that were typed"},
+    {"ulimit", builtin_ulimit, "[-HSa] [-KIND [N]]", "Show or set limits; -a lists the kinds"},
     {"unset", builtin_unset, "NAME...", "Remove variables"},
     {"wait", builtin_wait, "[PID...]", "Wait for commands in the background"},
     {NULL},

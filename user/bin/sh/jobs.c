@@ -1,6 +1,6 @@
 /*
- * The shell's children. There is no job control: Ctrl-C goes to every process, so a job in the
- * background ignores it, and is kept from reading the terminal.
+ * The shell's children. There is no job control: all stay in one process group, which gets Ctrl-C.
+ * So a job in the background ignores it, and is kept from reading the terminal.
  */
 #include "sh.h"
 

@@ -109,6 +109,7 @@ struct builtin {
 
 extern const struct builtin builtins[]; /* ends with a NULL name */
 
+int builtin_ulimit(char **argv); /* ulimit.c */
 int variable_assign(char *assignment);
 void program_exec(char **argv) __attribute__((noreturn));
 

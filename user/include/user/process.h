@@ -7,6 +7,8 @@ struct rusage;
 
 /* Options and statuses of waitpid() and wait4(). xv6's wait() gives a plain exit code. */
 #define WNOHANG             1
+#define WUNTRACED           2
+#define WCONTINUED          8
 #define WTERMSIG(status)    ((status)&0x7f)
 #define WEXITSTATUS(status) (((status) >> 8) & 0xff)
 #define WIFEXITED(status)   (WTERMSIG(status) == 0)

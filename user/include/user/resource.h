@@ -16,8 +16,11 @@ struct rusage {
     long ru_nsignals, ru_nvcsw, ru_nivcsw;
 };
 
+#define RLIMIT_CPU     0
+#define RLIMIT_FSIZE   1
 #define RLIMIT_DATA    2
 #define RLIMIT_STACK   3
+#define RLIMIT_CORE    4
 #define RLIMIT_NPROC   6
 #define RLIMIT_NOFILE  7
 #define RLIMIT_MEMLOCK 8

@@ -26,6 +26,12 @@
 #define SIGCHLD 17
 #define SIGCONT 18
 #define SIGSTOP 19
+#define SIGTSTP 20
+#define SIGTTIN 21
+#define SIGTTOU 22
+#define SIGURG  23
+#define SIGXCPU 24
+#define SIGXFSZ 25
 #define NSIG    65
 
 typedef uint64 sigset_t;
@@ -92,6 +98,7 @@ typedef void (*sighandler_t)(int);
 #define SIG_IGN ((sighandler_t)1)
 #define SIG_ERR ((sighandler_t)-1)
 
+#define SA_NOCLDSTOP 0x1
 #define SA_NOCLDWAIT 0x2
 #define SA_SIGINFO   0x4
 #define SA_ONSTACK   0x08000000

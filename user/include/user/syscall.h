@@ -12,6 +12,7 @@
 #define SYS_linkat             37
 #define SYS_statfs             43
 #define SYS_ftruncate          46
+#define SYS_fallocate          47
 #define SYS_faccessat          48
 #define SYS_chdir              49
 #define SYS_openat             56
@@ -34,6 +35,7 @@
 #define SYS_fdatasync          83
 #define SYS_exit               93
 #define SYS_exit_group         94
+#define SYS_waitid             95
 #define SYS_set_tid_address    96
 #define SYS_futex              98
 #define SYS_set_robust_list    99
@@ -54,13 +56,22 @@
 #define SYS_rt_sigpending      136
 #define SYS_rt_sigreturn       139
 #define SYS_reboot             142
+#define SYS_setpgid            154
+#define SYS_getpgid            155
+#define SYS_getsid             156
+#define SYS_setsid             157
 #define SYS_uname              160
+#define SYS_setrlimit          164
 #define SYS_getrusage          165
 #define SYS_gettimeofday       169
 #define SYS_getpid             172
 #define SYS_getppid            173
 #define SYS_gettid             178
 #define SYS_sysinfo            179
+#define SYS_shmget             194
+#define SYS_shmctl             195
+#define SYS_shmat              196
+#define SYS_shmdt              197
 #define SYS_brk                214
 #define SYS_munmap             215
 #define SYS_mremap             216
@@ -71,6 +82,8 @@
 #define SYS_msync              227
 #define SYS_mlock              228
 #define SYS_munlock            229
+#define SYS_mlockall           230
+#define SYS_munlockall         231
 #define SYS_mincore            232
 #define SYS_madvise            233
 #define SYS_riscv_flush_icache 259
@@ -78,6 +91,10 @@
 #define SYS_prlimit64          261
 #define SYS_renameat2          276
 #define SYS_getrandom          278
+#define SYS_memfd_create       279
+#define SYS_mlock2             284
+#define SYS_statx              291
+#define SYS_close_range        436
 
 #ifndef __ASSEMBLER__
 
