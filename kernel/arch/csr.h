@@ -19,7 +19,9 @@
 
 #define SSTATUS_SIE      BIT(1)
 #define SSTATUS_SPP      BIT(8)
-#define SSTATUS_VS       (3UL << 9)  /* stays 0, since no switch saves the vector registers */
+#define SSTATUS_VS       (3UL << 9) /* 0 makes vector instructions trap */
+#define SSTATUS_VS_CLEAN (2UL << 9)
+#define SSTATUS_VS_DIRTY (3UL << 9)
 #define SSTATUS_FS       (3UL << 13) /* 0 makes floating-point instructions trap */
 #define SSTATUS_FS_CLEAN (2UL << 13)
 #define SSTATUS_FS_DIRTY (3UL << 13)

@@ -31,8 +31,8 @@ struct machine {
     } harts[MAX_CPUS];
     int hart_count;
     uint64_t ticks_per_second;
-    bool has_sstc;        /* on every hart */
-    const char *bootargs; /* never NULL */
+    bool has_sstc, has_vectors; /* on every hart */
+    const char *bootargs;       /* never NULL */
 
     bool has_aplic; /* the PLIC's successor, which we cannot drive */
     struct machine_device uart, rtc, power;

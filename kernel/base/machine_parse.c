@@ -106,6 +106,18 @@ static bool hart_has_sstc(const struct dt_node *node)
     return dt_lists(node, "riscv,isa-extensions", "sstc");
 }
 
+/* In the string, the extensions of one letter come after rv64 and before the longer ones. */
+static bool hart_has_vectors(const struct dt_node *node)
+{
+    const char *isa = dt_string(node, "riscv,isa");
+
+    if (isa && strncmp(isa, "rv64", 4) == 0)
+        for (const char *at = isa + 4; *at && *at != '_' && *at != 'z'; at++)
+            if (*at == 'v')
+                return true;
+    return dt_lists(node, "riscv,isa-extensions", "v");
+}
+
 /* `controller` is the hart's own interrupt controller, which is a child of the hart's node. */
 static void parse_hart(struct machine *result, const struct dt_node *controller)
 {
@@ -120,6 +132,7 @@ static void parse_hart(struct machine *result, const struct dt_node *controller)
     };
     result->ticks_per_second = node_inherited(node, "timebase-frequency");
     result->has_sstc = result->has_sstc && hart_has_sstc(node);
+    result->has_vectors = result->has_vectors && hart_has_vectors(node);
 }
 
 static void parse_chosen(struct machine *result, const struct dt_node *node)
@@ -224,7 +237,7 @@ const char *machine_parse(struct machine *result, const void *blob, size_t limit
     struct parse parse = {.machine = result};
     struct devicetree tree;
 
-    *result = (struct machine){.bootargs = "", .has_sstc = true};
+    *result = (struct machine){.bootargs = "", .has_sstc = true, .has_vectors = true};
     if (!devicetree_open(&tree, blob, limit))
         return "its header is malformed";
     parse_reservations(&parse, tree.reservations);

@@ -8,6 +8,7 @@
  */
 #include "exec/clone.h"
 
+#include "exec/extra/vectors.h"
 #include "exec/sigframe.h"
 #include "fs/fdtable.h"
 #include "lib/errno.h"
@@ -62,6 +63,8 @@ static int child_copy(struct task *child, const struct clone_request *request)
         child->uses_fp = true;
         child->fp = parent->fp;
     }
+    if (parent->vector && vectors_inherit(child) < 0)
+        return -ENOMEM;
 
     if (flags & CLONE_CHILD_SETTID)
         child->set_on_start = request->child_id_at;

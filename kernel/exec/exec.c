@@ -5,6 +5,7 @@
 #include "exec/exec.h"
 
 #include "exec/exit.h"
+#include "exec/extra/vectors.h"
 #include "fs/fdtable.h"
 #include "fs/fileio.h"
 #include "fs/path.h"
@@ -122,6 +123,8 @@ static void exec_commit(struct space *space, struct file *file, const char *name
         file_put(old_file);
     signal_reset_for_exec();
     fpu_reset();
+    if (task->vector)
+        vectors_reset();
     *task->frame = (struct trap_frame){.pc = pc, .sp = layout->stack_pointer};
 }
 

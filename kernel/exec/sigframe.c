@@ -9,6 +9,7 @@
 #include "arch/mmu.h"
 #include "base/print.h"
 #include "exec/exit.h"
+#include "exec/extra/vectors.h"
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "mm/fault/usercopy.h"
@@ -29,7 +30,8 @@ struct signal_frame {
     uint8_t blocked_padding[128];
     struct trap_frame registers;
     struct fp_state fp;
-    uint8_t fp_padding[528 - sizeof(struct fp_state)];
+    uint8_t fp_padding[520 - sizeof(struct fp_state)];
+    struct extension_header extension; /* vector registers may follow */
 };
 
 _Static_assert(offsetof(struct signal_frame, registers) == 128 + 176, "Linux's ucontext_t");
@@ -109,13 +111,17 @@ int signal_stack_change(const struct signal_stack *wanted, struct signal_stack *
 static vaddr_t frame_place(const struct task *task, const struct sigaction *action)
 {
     const struct signal_stack *stack = &task->signals.stack;
+    size_t size = sizeof(struct signal_frame) + (task->vector ? vectors_frame_size() : 0);
     vaddr_t top = task->frame->sp;
 
-    if (is_on_signal_stack(task) && top - stack->base < sizeof(struct signal_frame) + 16)
+    if (is_on_signal_stack(task) && top - stack->base < size + 16)
         return 0;
-    if ((action->flags & SA_ONSTACK) && stack->size > 0 && !is_on_signal_stack(task))
+    if ((action->flags & SA_ONSTACK) && stack->size > 0 && !is_on_signal_stack(task)) {
+        if (stack->size < size + 16)
+            return 0;
         top = stack->base + stack->size;
-    return ALIGN_DOWN(top - sizeof(struct signal_frame), 16);
+    }
+    return ALIGN_DOWN(top - size, 16);
 }
 
 static int frame_push(struct task *task, const struct siginfo *info, const struct sigaction *action)
@@ -133,6 +139,8 @@ static int frame_push(struct task *task, const struct siginfo *info, const struc
     frame.fp = task->fp;
     signal_stack_change(NULL, &frame.stack);
     if (copy_to_user(place, &frame, sizeof(frame)) < 0)
+        return -EFAULT;
+    if (task->vector && vectors_push(place + offsetof(struct signal_frame, extension)) < 0)
         return -EFAULT;
 
     registers->pc = action->handler;
@@ -195,8 +203,11 @@ void sigframe_return(void)
 {
     struct task *task = current_task();
     struct signal_frame frame;
+    int error = copy_from_user(&frame, task->frame->sp, sizeof(frame));
 
-    if (copy_from_user(&frame, task->frame->sp, sizeof(frame)) < 0) {
+    if (!error && task->vector)
+        error = vectors_pop(task->frame->sp + offsetof(struct signal_frame, extension));
+    if (error) {
         frame_failed(task, 0);
     } else {
         *task->frame = frame.registers;

@@ -9,6 +9,7 @@
  */
 #include "exec/startstack.h"
 
+#include "base/machine.h"
 #include "dev/random.h"
 #include "exec/elf.h"
 #include "lib/errno.h"
@@ -147,7 +148,7 @@ static int put_tail(struct builder *builder, const char *path, const struct load
                                   {AT_EUID, 0},
                                   {AT_GID, 0},
                                   {AT_EGID, 0},
-                                  {AT_HWCAP, extensions},
+                                  {AT_HWCAP, extensions | (machine.has_vectors ? HWCAP('v') : 0)},
                                   {AT_CLKTCK, 100},
                                   {AT_SECURE, 0},
                                   {AT_RANDOM, builder->word + offsetof(struct stack_tail, random)},

@@ -3,6 +3,7 @@
 #include "proc/task.h"
 #include "base/print.h"
 #include "lib/string.h"
+#include "mm/slab/kmalloc.h"
 #include "mm/slab/slab.h"
 #include "mm/space/space.h"
 #include "proc/kstack.h"
@@ -50,6 +51,8 @@ struct task *task_create(void (*body)(void))
 /* For a task that never ran, or is dead and off its stack. Does not sleep. */
 void task_destroy(struct task *task)
 {
+    if (task->vector)
+        kfree(task->vector);
     kstack_free(task->stack);
     kmem_cache_free(task_cache, task);
 }

@@ -6,6 +6,7 @@
 #include "sched/fpu.h"
 
 #include "arch/csr.h"
+#include "arch/extra/vector.h"
 #include "lib/string.h"
 
 static void state_load(const struct fp_state *state)
@@ -59,6 +60,10 @@ void fpu_reset(void)
 
 void fpu_switch(struct task *previous, const struct task *next)
 {
+    if (previous->vector || next->vector) {
+        vector_flush(previous->vector);
+        vector_activate(next->vector);
+    }
     state_save(previous);
     if (next->uses_fp)
         state_load(&next->fp);

@@ -65,6 +65,7 @@ struct task {
 
     struct held_locks locks;
     struct fp_state fp;
+    struct vector_state *vector; /* NULL until it uses vectors, and then `uses_fp` too */
 };
 
 static inline struct task *current_task(void)

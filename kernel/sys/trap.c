@@ -10,6 +10,7 @@
 
 #include "arch/csr.h"
 #include "base/panic.h"
+#include "exec/extra/vectors.h"
 #include "exec/sigframe.h"
 #include "lib/errno.h"
 #include "mm/fault/fault.h"
@@ -119,7 +120,7 @@ static NOINLINE void trap_handle_other(struct trap_frame *frame, uint64_t cause)
         user_page_fault(frame, cause, address);
     } else if (cause & CAUSE_INTERRUPT) {
         sched_pause_point();
-    } else if (cause != CAUSE_ILLEGAL_INSTRUCTION || !fpu_first_use()) {
+    } else if (cause != CAUSE_ILLEGAL_INSTRUCTION || !(fpu_first_use() || vectors_first_use())) {
         cause = cause_is_known(cause) ? cause : CAUSE_ILLEGAL_INSTRUCTION;
 
         bool about_data = cause > CAUSE_BREAKPOINT;

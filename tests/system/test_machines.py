@@ -49,9 +49,10 @@ def test_timers_work_without_sstc(run):
     assert run("sleep 1; echo woke", qemuextra="-cpu rv64,sstc=off").output == "woke\n"
 
 
-def test_vector_unit_is_off_where_there_is_one(run):
-    output = run("usertests vector_instructions_raise_sigill", qemuextra="-cpu rv64,v=true").output
-    assert "ALL TESTS PASSED" in output
+@pytest.mark.parametrize("bits", [128, 1024])
+def test_vector_registers_are_kept_where_there_are_some(run, bits):
+    output = run("usertests vectors", qemuextra=f"-cpu rv64,v=true,vlen={bits}").output
+    assert "3 passed, 0 skipped" in output
 
 
 def test_bootargs_reach_the_kernel(run):

@@ -8,6 +8,7 @@ from pathlib import Path
 from .disks import DRIVE_NAMES, Disk
 from .errors import Failure
 from .numa import node_options
+from .processor import processor_options
 from .settings import MIB, Settings
 
 OLDEST_VERSION = (6, 2)
@@ -60,5 +61,5 @@ def machine_command(settings: Settings, kernel: Path, bootargs: str,
     command = [settings.qemu, "-machine", "virt", "-bios", "default", "-no-reboot",
                "-smp", str(settings.cpus), "-m", f"{settings.memory // MIB}M",
                "-display", "none", "-nic", "none", "-kernel", str(kernel), "-append", bootargs,
-               *disk_options(disks), *settings.qemu_extra]
+               *disk_options(disks), *processor_options(settings, version), *settings.qemu_extra]
     return command + node_options(settings, command, version)

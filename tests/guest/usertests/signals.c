@@ -277,9 +277,10 @@ TEST(bad_instructions_raise_sigill_and_sigtrap)
     CHECK_EQ(seen.number, SIGTRAP);
 }
 
-TEST(vector_instructions_raise_sigill)
+TEST(vector_instructions_raise_sigill_on_a_hart_without_them)
 {
-    test_needs_octavo("Linux may support them");
+    if (strstr(file_text("/proc/cpuinfo"), "rv64imafdcv"))
+        test_skip("this one has them");
     handler_set(SIGILL, handler_skip, 0);
     __asm__ volatile(".4byte 0x00007057" ::: "memory"); /* vsetvli zero, zero, e8 */
     CHECK_EQ(seen.number, SIGILL);
