@@ -102,7 +102,7 @@ TEST(failed_write_exposes_nothing)
 {
     char *buffer = map_private(2), seen[PGSIZE];
 
-    test_needs_octavo("on Linux 6.1 with ext4 this write never returns");
+    test_needs_octavo("on Linux with ext4 this write never returns");
     OK(munmap(buffer + PGSIZE, PGSIZE));
     junk_scatter();
     int fd = file_create("file", 0);

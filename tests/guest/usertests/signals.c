@@ -413,6 +413,7 @@ TEST(two_signals_wake_two_threads_that_wait_for_either)
 {
     sigset_t both = SIGNAL_BIT(SIGUSR1) | SIGNAL_BIT(SIGUSR2);
 
+    test_needs_octavo("Linux may wake a thread whose signal the other takes, and give it EINTR");
     took_signal = gate_create();
     may_end = gate_create();
     blocked_set(both);
