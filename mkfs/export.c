@@ -17,18 +17,18 @@
 
 typedef void visitor(struct disk_inode *inode, const char *path);
 
-static unsigned long losses;
+static bool any_loss;
 
 static void loss_note(const char *path, const char *what)
 {
     note("%s: %s", path, what);
-    losses++;
+    any_loss = true;
 }
 
 static void losses_sum_up(void)
 {
-    if (losses > 0)
-        fail("the image is damaged: all was read but the %lu named above", losses);
+    if (any_loss)
+        fail("the image is damaged. All was read, except for what is named above");
 }
 
 /* Loads the inode that a directory's entry names. False if it cannot be read, or makes no sense. */

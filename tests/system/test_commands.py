@@ -127,6 +127,12 @@ def test_a_full_host_disk_fails_the_guests_write_and_is_named(on_small_disk, tmp
         "No space left on device. The guest gets an I/O error\n")
 
 
+def test_run_fails_if_a_kept_image_could_not_take_its_changes(on_small_disk, tmp_path):
+    settings = launcher_settings(mem="16M", cpus=1, disk=tmp_path / "kept.img")
+    result = host(*on_small_disk, "run", *settings, "cat /dev/zero > big; true", status=125)
+    assert "kept.img: No space left on device" in result.errors
+
+
 def test_a_full_host_disk_under_swap_is_named_on_the_terminal(on_small_disk):
     with Terminal(*on_small_disk, "try", *launcher_settings(mem="16M", cpus=1)) as machine:
         machine.expect(PROMPT)

@@ -170,15 +170,17 @@ def run_to_end(command: list[str], disks: list[Disk], timeout: Optional[float],
             relay({qemu.stdout.fileno(): output.feed, qemu.stderr.fileno(): pass_on_error,
                    monitor.ours.fileno(): monitor.feed}, timeout)
         except Failure as failure:
+            output.finish()
             if describe and failure.status == TIMED_OUT:
                 raise Failure(f"{failure}\n{describe(monitor)}", TIMED_OUT) from None
             raise
-        finally:
-            output.finish()
+        output.finish()
         status = qemu.wait()
     if killed_by or status < 0:
         number = int(killed_by[0]) if killed_by else -status
         raise Failure(f"QEMU was ended by signal {number} before the command finished")
+    if status == 0 and monitor.changes_lost:
+        raise Failure("the command succeeded, but some of its changes are not in the image")
     return status
 
 

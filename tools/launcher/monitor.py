@@ -27,6 +27,7 @@ class Monitor:
         self.partial_line = b""
         self.answers: dict[str, Message] = {}
         self.reported: set[str] = set()
+        self.changes_lost = False  # A write to an image that is kept has failed.
         self.send({"execute": "qmp_capabilities"})  # QEMU sends no events before this.
 
     def options(self) -> list[str]:
@@ -56,6 +57,8 @@ class Monitor:
         if name not in self.disks:
             return
         disk = self.disks[name]
+        if disk.kept and error["operation"] == "write":
+            self.changes_lost = True
         place = disk.path if disk.kept else f"a file in {tempfile.gettempdir()} (TMPDIR)"
         report = (f"octavo: cannot {error['operation']} the guest's {name}, which is {place}: "
                   f"{error['reason']}. The guest gets an I/O error")
