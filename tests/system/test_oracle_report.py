@@ -3,7 +3,7 @@
 import pytest
 
 from launcher.errors import Failure
-from oracle import linux as source
+from oracle import compare, linux as source
 from oracle.compare import Outcome, report
 
 PASSED = Outcome(0, "test a: ok\ntest b: ok\nALL TESTS PASSED\n")
@@ -44,3 +44,10 @@ def test_an_older_source_is_refused(tmp_path):
     (tmp_path / "Makefile").write_text("VERSION = 6\nPATCHLEVEL = 9\n")
     with pytest.raises(Failure, match="Linux 6.9, and 6.12 or later is needed"):
         source.check_version(tmp_path)
+
+
+@pytest.mark.parametrize("line, status", [("usertests a b", 0), ("usertests a b; echo", 1)])
+def test_named_tests_are_compared_by_verdict_and_other_lines_by_text(monkeypatch, line, status):
+    remarked = Outcome(0, "no leak checks\n" + PASSED.output)
+    monkeypatch.setattr(compare, "run_on_both", lambda settings, line: (PASSED, remarked))
+    assert compare.compare_line(None, line) == status

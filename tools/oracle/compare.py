@@ -29,6 +29,9 @@ SUITES = [
 VERDICT = re.compile(r"^test (\S+): (ok|FAILED|skipped.*)\n", re.MULTILINE)
 DETAIL_LINES = 8
 
+# A test program alone, with any names. It remarks on the kernel, so its outputs always differ.
+TESTS_ALONE = re.compile(r"(usertests|pressuretests)( +[\w-]+)*")
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -110,6 +113,8 @@ def compare_suites(settings: Settings) -> int:
 
 def compare_line(settings: Settings, line: str) -> int:
     """Show how the output and status of any command differ between the kernels."""
+    if TESTS_ALONE.fullmatch(line):
+        return 1 if report(*run_on_both(settings, line)) else 0
     ours, theirs = ([*outcome.output.split("\n"), f"(status {outcome.status})"]
                     for outcome in run_on_both(settings, line))
     differences = list(difflib.unified_diff(theirs, ours, "Linux", "Octavo", lineterm=""))
