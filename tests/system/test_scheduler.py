@@ -41,6 +41,13 @@ def test_no_long_call_keeps_a_sleeper_waiting_for_much_over_a_time_slice(run):
     assert len(delays) == 10 and max(delays.values()) < 6 * MILLION, delays
 
 
+def test_ps_shows_the_time_that_each_process_has_run(run):
+    lines = run("turns spin & sleep 1; ps; kill $!", **COUNTED).lines
+    header, *rows = (line.split() for line in lines if len(line.split()) > 8)
+    seconds = {row[7]: float(row[-1]) for row in rows}
+    assert header[-1] == "TIME" and seconds["turns"] == 0.12 and seconds["init"] == 0, lines
+
+
 def test_ctrl_c_ends_a_fork_bomb(boot):
     machine = boot(**COUNTED)
     machine.send("turns bomb\r")

@@ -309,6 +309,12 @@ static void long_calls(void)
     stop_all();
 }
 
+static void spin_then_sleep(void)
+{
+    compute_for(125 * MS);
+    sleep(1000);
+}
+
 static void fork_without_end(void)
 {
     for (int failures = 0;;)
@@ -324,6 +330,7 @@ int main(int argc, char **argv)
     } modes[] = {
         {"shares", shares},           {"trips", trips},      {"crowd", crowd},
         {"swapping", swapping_crowd}, {"calls", long_calls}, {"bomb", fork_without_end},
+        {"spin", spin_then_sleep},
     };
 
     for (size_t i = 0; argc == 2 && i < sizeof(modes) / sizeof(modes[0]); i++) {
