@@ -27,13 +27,13 @@ def test_a_busy_process_hardly_slows_a_pipe_round_trip(run):
 
 def test_a_sleeper_wakes_on_time_beside_400_busy_processes(run):
     late = figures(run, "crowd")
-    assert late["first"] < 1000 * MILLION and late["worst"] < 5 * MILLION, late
+    assert late["first_round"] < 500 * MILLION and late["later"] < 5 * MILLION, late
 
 
 @pytest.mark.soak
 def test_a_sleeper_wakes_on_time_beside_400_swapping_processes(run):
     late = figures(run, "swapping", mem="64M", timeout=900)
-    assert late["worst"] < 50 * MILLION, late
+    assert late["later"] < 50 * MILLION, late
 
 
 def test_no_long_call_keeps_a_sleeper_waiting_for_much_over_a_time_slice(run):

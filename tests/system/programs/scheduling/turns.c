@@ -162,11 +162,14 @@ static long oversleep(long time)
     return clock_nanoseconds() - begun - time;
 }
 
+static int *begun_count;
+
 static void await_the_start(void)
 {
     char byte;
 
     read(there[0], &byte, 1);
+    __atomic_add_fetch(begun_count, 1, __ATOMIC_RELAXED);
 }
 
 static void compute_for_ever(void)
@@ -187,27 +190,41 @@ static void touch_much_memory(void)
             memory[at]++;
 }
 
-/* Making the crowd is work, so the first sleep lasts until each of them has had its turn. */
+static void note_oversleep(long *worst)
+{
+    long late = oversleep(10 * MS);
+
+    if (late > *worst)
+        *worst = late;
+}
+
+#define CROWD 400
+
+/* Until each of the crowd has had one turn, they are woken sleepers just as we are. */
+static void sleeper(int sleeps)
+{
+    long first_round = 0, later = 0;
+
+    while (__atomic_load_n(begun_count, __ATOMIC_RELAXED) < CROWD)
+        note_oversleep(&first_round);
+    for (int i = 0; i < sleeps; i++)
+        note_oversleep(&later);
+    printf("first_round %ld\nlater %ld\n", first_round, later);
+    exit(0);
+}
+
 static void sleep_beside_400(void (*body)(void), int sleeps)
 {
-    static char bytes[400];
-    long worst = 0;
+    static char bytes[CROWD];
 
+    begun_count = map(PGSIZE, MAP_SHARED);
     pipe(there);
-    for (size_t i = 0; i < sizeof(bytes); i++)
+    if (fork() == 0)
+        sleeper(sleeps);
+    for (int i = 0; i < CROWD; i++)
         start(body);
-    oversleep(MS);
-    write(there[1], bytes, sizeof(bytes));
-
-    long first = oversleep(10 * MS);
-
-    for (int i = 0; i < sleeps; i++) {
-        long late = oversleep(10 * MS);
-
-        if (late > worst)
-            worst = late;
-    }
-    printf("first %ld\nworst %ld\n", first, worst);
+    write(there[1], bytes, CROWD);
+    wait(NULL);
     stop_all();
 }
 
