@@ -4,6 +4,9 @@ import re
 
 STRESS_PROGRAMS = ["sbrkstress", "mmapstress", "forkstress", "swapstress"]
 
+# QEMU's default harts have none. test_machines.py runs these tests on harts that do.
+NO_VECTORS = "the harts have no vectors"
+
 
 def verdicts(result):
     """Return each test's verdict, such as "ok", from a run of usertests or pressuretests."""
@@ -14,7 +17,7 @@ def assert_tests_passed(result, allowed_skips=()):
     """Some tests ran, all were checked for leaks, and any skip gave one of these reasons."""
     __tracebackhide__ = True
     seen = verdicts(result)
-    allowed = {"ok", *(f"skipped ({reason})" for reason in allowed_skips)}
+    allowed = {"ok", *(f"skipped ({reason})" for reason in (NO_VECTORS, *allowed_skips))}
     assert {name: verdict for name, verdict in seen.items() if verdict not in allowed} == {}
     assert "ok" in seen.values()
     assert "ALL TESTS PASSED" in result.lines
