@@ -19,18 +19,12 @@
 #include "fs/fs.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/fault/extra/huge.h"
-#include "mm/frames/pcp.h"
-#include "mm/mmu/extra/vmalloc.h"
-#include "mm/mmu/kernelmap.h"
-#include "mm/pages/extra/lru.h"
-#include "mm/pages/extra/policy.h"
-#include "mm/pages/extra/swap.h"
-#include "mm/pages/userpage.h"
-#include "mm/reclaim/compact.h"
-#include "mm/reclaim/pressure.h"
+#include "mm/frames/zone.h"
+#include "mm/mmu/pagetable.h"
+#include "mm/pages/extra/usage.h"
 #include "mm/slab/kmalloc.h"
 #include "mm/slab/slab.h"
+#include "mm/space/space.h"
 #include "proc/extra/alarm.h"
 #include "proc/futex.h"
 #include "proc/process.h"
@@ -43,30 +37,41 @@ __attribute__((weak)) void kernel_test_hook(void)
 {
 }
 
+/* The extras. Being weak, one that is not linked is NULL. */
+WEAK void ahead_init(void), vmalloc_init(void), lru_init(void), huge_init(void), compact_init(void);
+WEAK void swap_disk_init(void), pressure_init(void);
+
+static void extra_start(void (*init)(void))
+{
+    if (init)
+        init();
+}
+
 static void memory_init(void)
 {
-    static const char *const switches[] = {"off", "on"};
     unsigned asid_bits_present = mmu_probe_asid_bits();
     uint64_t asid_bits_wanted = bootarg_number("asid_bits", asid_bits_present);
 
     frames_init(&machine, virt_to_phys(kernel_text), virt_to_phys(kernel_end));
-    if (!bootarg_choice("pcp", switches, ARRAY_LEN(switches), true))
+    if (!bootarg_switch("pcp", true))
         pcp_disable();
     slab_init();
     kmalloc_init();
 
     asid_init(MIN(asid_bits_wanted, asid_bits_present));
     kernel_map_init(&machine);
-    vmalloc_init();
+    extra_start(vmalloc_init);
     kernel_map_enter();
 
     radix_init();
-    lru_init();
     user_pages_init();
     space_init();
-    huge_init();
-    policy_init();
-    compact_init();
+    extra_start(lru_init);
+    extra_start(huge_init);
+    extra_start(compact_init);
+    extra_start(ahead_init);
+    if (!ahead_init && bootarg_switch("ahead", false))
+        kprintf("octavo: ignoring boot argument ahead: this kernel never works ahead\n");
 }
 
 static void devices_init(void)
@@ -155,8 +160,8 @@ static NORETURN void first_task(void)
     struct disk *root = disk_find(DISK_ROOT);
     int error;
 
-    swap_init(disk_find(DISK_SWAP));
-    pressure_init();
+    extra_start(swap_disk_init);
+    extra_start(pressure_init);
     alarm_init();
     if (!root)
         give_up("find the root disk", -ENODEV);

@@ -6,8 +6,13 @@ ifneq ($(words $(BUILD)) $(filter release debug,$(BUILD)),1 $(BUILD))
 $(error BUILD must be release or debug, not '$(BUILD)')
 endif
 
+# CORE=1 is the kernel without its extras; see extras.mk.
+ifneq ($(filter-out 0 1,$(CORE)),)
+$(error CORE must be 1 or 0, not '$(CORE)')
+endif
+
 # All paths are relative, so the tree may lie in a folder with a space in its name.
-OUT   := build
+OUT   := build$(if $(filter 1,$(CORE)),/core)
 B     := $(OUT)/$(BUILD)
 HOSTB := $(OUT)/host
 

@@ -5,9 +5,10 @@ STANDIN := tests/host/standin
 HOSTED_KERNEL := \
     $(patsubst %,kernel/lib/%.c,format string tree) \
     $(patsubst %,kernel/base/%.c,bootargs lockorder spinlock) \
-    $(wildcard $(patsubst %,kernel/mm/%/*.c,probe frames slab)) \
-    $(patsubst %,kernel/mm/mmu/%.c,asid pagetable tlb extra/vmalloc) kernel/check/poison.c \
-    kernel/mm/pages/radix.c
+    $(wildcard $(patsubst %,kernel/mm/%/*.c,probe frames frames/extra slab)) \
+    $(patsubst %,kernel/mm/mmu/%.c,asid pagetable tlb extra/hugetable extra/vmalloc) \
+    kernel/mm/slab/extra/magazine.c kernel/mm/pages/radix.c kernel/inspect/slabs.c \
+    kernel/check/poison.c
 HOSTED_SOURCES := $(HOSTED_KERNEL) $(wildcard $(STANDIN)/*.c)
 
 # The stand-in's headers come first, and most of them wrap the kernel's own.
@@ -55,7 +56,7 @@ HOST_TESTS += $(IN_BOTH_BUILDS:%=$(HOSTB)/release/test_%) $(IN_BOTH_BUILDS:%=$(H
 HOST_TESTS += $(HOSTB)/release/test_tree $(HOSTB)/release/test_text $(HOSTB)/threads/test_threads
 
 # test_fences has copies of the files that fence, in which each such statement is marked.
-FENCING_SOURCES := $(patsubst %,kernel/mm/mmu/%.c,pagetable tlb extra/vmalloc)
+FENCING_SOURCES := $(patsubst %,kernel/mm/mmu/%.c,tlb extra/hugetable extra/vmalloc)
 FENCE_STATEMENT := ^ +(mmu_fence_[a-z]+|tlb_fence)\(
 WORKLOAD         = $(patsubst %,$(HOSTB)/$(1)/tests/host/%.o,turns workload)
 

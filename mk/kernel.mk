@@ -1,7 +1,8 @@
 # The kernel, and kernel-test: the same objects plus the planted bugs and benchmarks of
 # tests/kernel.
 
-KERNEL_SOURCES      := $(sort $(shell find kernel -name '[!.]*.[cS]' 2>/dev/null))
+KERNEL_SOURCES      := $(filter-out $(addprefix kernel/,$(LEFT_OUT)), \
+                           $(sort $(shell find kernel -name '[!.]*.[cS]' 2>/dev/null)))
 KERNEL_TEST_SOURCES := $(sort $(wildcard tests/kernel/*.c))
 KERNEL_OBJECTS      := $(KERNEL_SOURCES:%=$(B)/kernel-obj/%.o)
 KERNEL_TEST_OBJECTS := $(KERNEL_TEST_SOURCES:%=$(B)/kernel-obj/%.o)
@@ -22,7 +23,8 @@ KERNEL_debug   := -O0 -g3 -DDEBUG=1 -fsanitize=undefined
 KERNEL_CFLAGS := -march=$(KERNEL_ARCH) -mabi=lp64 -mcmodel=medany -std=gnu17 -I kernel \
     -ffreestanding -fomit-frame-pointer -fno-strict-aliasing -fno-pie -fno-stack-protector \
     -fno-tree-loop-distribute-patterns -fno-asynchronous-unwind-tables -fno-unwind-tables \
-    -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes $(WERROR) $(KERNEL_$(BUILD))
+    -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes $(WERROR) $(KERNEL_$(BUILD)) \
+    $(call quote,-DLINKED_EXTRAS=$(patsubst %,EXTRA(%),$(LINKED_EXTRAS)))
 KERNEL_LDFLAGS := -T $(KERNEL_SCRIPT) -z max-page-size=4096 -z noexecstack
 
 # The assembly files do save and load the floating-point registers, for user programs.

@@ -19,9 +19,7 @@ struct cpu {
     int node; /* the memory node nearest to it */
     uint64_t hart;
 
-    /* These belong to mm, and are here to be one load away from tp. */
-    struct pcp *pcp;   /* its page list in the zone that it prefers */
-    long counters[64]; /* see mm/probe/counters.h */
+    long counters[80]; /* here to be one load away from tp; see mm/probe/counters.h */
 } OWN_CACHE_LINE;
 
 extern struct cpu cpus[MAX_CPUS];
@@ -36,20 +34,9 @@ extern struct cpu *cpu_register;
 #endif
 
 /* The answer is good until the task next sleeps; it may wake on another hart. */
-static inline struct cpu *this_cpu(void)
-{
-    return cpu_register;
-}
-
-static inline int cpu_id(void)
-{
-    return this_cpu()->id;
-}
-
-static inline int cpu_node(void)
-{
-    return this_cpu()->node;
-}
+#define this_cpu() cpu_register
+#define cpu_id()   (this_cpu()->id)
+#define cpu_node() (this_cpu()->node)
 
 void cpu_init(int id, uint64_t hart);
 struct cpu *cpu_start(uint64_t hart);

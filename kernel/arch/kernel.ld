@@ -18,6 +18,9 @@ SECTIONS
     .text : AT(LOAD_ADDRESS) {
         kernel_text = .;
         *(.text.entry) /* the firmware jumps to the lowest address */
+        allocator_text = .; /* a report blames the first caller outside this stretch */
+        */mm/frames/*(.text .text.*) */mm/slab/*(.text .text.*) */check/*(.text .text.*)
+        allocator_text_end = .;
         *(.text .text.*)
     } :text
 

@@ -42,14 +42,7 @@
 /* Where each part of the kernel's image starts; see kernel.ld. */
 extern char kernel_text[], kernel_rodata[], kernel_data[], kernel_end[];
 
-static inline void *phys_to_virt(paddr_t address)
-{
-    return (void *)(address + DIRECT_MAP);
-}
-
 /* For addresses in the direct map: not vmalloc's, and so not those on a task's stack. */
-static inline paddr_t virt_to_phys(const void *address)
-{
-    return (vaddr_t)address - DIRECT_MAP;
-}
+#define phys_to_virt(address) ((void *)((paddr_t)(address) + DIRECT_MAP))
+#define virt_to_phys(address) ((paddr_t)((vaddr_t)(address)-DIRECT_MAP))
 #endif

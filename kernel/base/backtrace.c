@@ -30,12 +30,20 @@ static bool is_kernel_code(vaddr_t address)
     return address >= (vaddr_t)kernel_text && address < (vaddr_t)kernel_rodata;
 }
 
+/* The last rule that starts at or before `pc`. After a wild jump, ra is the best guess. */
 static struct unwind_rule rule_for(vaddr_t pc)
 {
-    for (size_t i = unwind_count; is_kernel_code(pc) && i-- > 0;)
-        if (unwind_table[i].start <= (uint32_t)pc)
-            return unwind_table[i];
-    return (struct unwind_rule){0}; /* after a wild jump, ra is the best guess */
+    size_t low = 0, high = is_kernel_code(pc) ? unwind_count : 0;
+
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+
+        if (unwind_table[middle].start <= (uint32_t)pc)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low > 0 ? unwind_table[low - 1] : (struct unwind_rule){0};
 }
 
 /* 0 if the address is not on this hart's stack, since a broken one may lead anywhere. */
@@ -71,4 +79,18 @@ void backtrace_print_trap(struct sink *sink, const struct trap_frame *trap)
     vaddr_t return_address = frame_print(sink, trap->pc, &sp, trap->ra);
 
     backtrace_print_callers(sink, return_address, sp);
+}
+
+const void *backtrace_allocator_caller(void)
+{
+    extern char allocator_text[], allocator_text_end[];
+    vaddr_t address = (vaddr_t)__builtin_return_address(0), sp = (vaddr_t)__builtin_dwarf_cfa();
+
+    while (address >= (vaddr_t)allocator_text && address < (vaddr_t)allocator_text_end) {
+        struct unwind_rule rule = rule_for(address - 2);
+
+        sp += rule.frame_size;
+        address = *(const vaddr_t *)(sp - rule.saved_ra);
+    }
+    return (const void *)address;
 }

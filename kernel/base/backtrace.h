@@ -7,3 +7,6 @@
 /* From a function that will go on at `return_address`, with this stack pointer. */
 void backtrace_print_callers(struct sink *sink, vaddr_t return_address, vaddr_t sp);
 void backtrace_print_trap(struct sink *sink, const struct trap_frame *trap);
+
+/* For the checkers: the return address of the nearest call from outside the allocators and them. */
+const void *backtrace_allocator_caller(void);

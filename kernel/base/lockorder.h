@@ -16,6 +16,7 @@ enum lock_rank {
     /* Sleeping locks that a page fault takes. A busy page comes between RANK_SPACE and RANK_FS. */
     RANK_SPACE,     /* the regions of an address space */
     RANK_FS,        /* the file system's metadata and log */
+    RANK_RMAP,      /* where the pages of a backing, or of a family, may be mapped */
     RANK_SHRINKERS, /* the list of caches that give memory back */
 
     /* Spinlocks. */
@@ -25,13 +26,13 @@ enum lock_rank {
     RANK_FS_CACHE,  /* the tables of cached inodes and blocks; advisory locks */
     RANK_DEVICE,    /* a disk's queue, a pipe's counts, the random generator */
     RANK_FUTEX,     /* a chain of futex waiters */
-    RANK_SHMEM,     /* the list of all shared memory */
-    RANK_OBJECT,    /* an object's pages and views */
+    RANK_BACKING,   /* a backing's pages and size */
+    RANK_VMALLOC,   /* vmalloc's areas */
     RANK_TABLE,     /* page tables; fork holds the parent's, then the child's */
-    RANK_DIRTY,     /* the list of objects with dirty pages */
+    RANK_DIRTY,     /* the list of files with dirty pages */
     RANK_SWAP,      /* swap slots and the swap cache */
     RANK_LRU,       /* a zone's replacement lists */
-    RANK_REGISTRY,  /* the lists of all slab caches, address spaces, vmalloc areas */
+    RANK_REGISTRY,  /* the lists of all slab caches, address spaces, spare stacks */
     RANK_SLAB_CPU,  /* a hart's objects of one cache */
     RANK_SLAB,      /* a cache's slabs */
     RANK_PCP,       /* a hart's pages of one zone */

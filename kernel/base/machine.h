@@ -10,6 +10,7 @@
 struct machine_range {
     paddr_t start, end;
     int node;
+    bool no_map; /* reserved, and not even to be mapped */
 };
 
 struct machine_device {

@@ -74,14 +74,15 @@ static void parse_ranges(struct parse *parse, const struct dt_node *node,
             return;
         }
         range_add(parse, ranges, count,
-                  (struct machine_range){start, start + size, node_numa_id(node)});
+                  (struct machine_range){start, start + size, node_numa_id(node),
+                                         dt_property(node, "no-map").data != NULL});
     }
 }
 
 static void reserved_add(struct parse *parse, uint64_t start, uint64_t size)
 {
     range_add(parse, parse->machine->reserved, &parse->machine->reserved_count,
-              (struct machine_range){start, start + size, 0});
+              (struct machine_range){.start = start, .end = start + size});
 }
 
 /* The older way to reserve memory: pairs of address and size, up to a pair of zeros. */

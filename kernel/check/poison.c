@@ -8,9 +8,8 @@
  * A pointer read from poisoned memory is 0x6b6b6b6b6b6b6b6b, which is no address, so following it
  * faults at once. An object with a constructor must keep its contents, and gets no poison.
  */
-#include "check/poison.h"
-
 #include "arch/mmu.h"
+#include "base/backtrace.h"
 #include "base/print.h"
 #include "lib/string.h"
 #include "mm/slab/slab.h"
@@ -18,6 +17,14 @@
 #define POISON_BYTE   0x6b
 #define POISON_WORD   0x6b6b6b6b6b6b6b6bUL
 #define RED_ZONE_BYTE 0xcc
+
+#if DEBUG
+struct object_trailer {
+    uint8_t red_zone[16];
+    const void *alloc_site, *free_site;
+};
+
+_Static_assert(sizeof(struct object_trailer) == SLAB_TRAILER, "slabs leave room for it");
 
 static void report_sites(const void *alloc_site, const void *free_site)
 {
@@ -37,46 +44,37 @@ static size_t first_change(const void *start, uint8_t byte)
     return offset;
 }
 
-#if DEBUG
-void poison_report_page(const struct page *page)
+static void pages_freed(struct page *first, size_t count)
 {
-    report_sites(page->alloc_site, page->free_site);
-}
+    const void *site = backtrace_allocator_caller();
 
-void poison_pages_freed(struct page *page, size_t count, const void *site)
-{
-    for (; count > 0; count--, page++) {
+    for (struct page *page = first; page < first + count; page++) {
         page_fill(page_address(page), POISON_WORD);
-        store_once(&page->flags, PAGE_POISONED);
+        page->flags = 0;
+        page->poisoned = true;
         page->free_site = site;
     }
 }
 
 /* A page that has been free since boot has no poison: filling all RAM would take too long. */
-void poison_pages_taken(struct page *page, size_t count, const void *site)
+static void pages_taken(struct page *first, size_t count)
 {
-    for (; count > 0; count--, page++) {
-        if (page_test(page, PAGE_POISONED) && !page_is_filled(page_address(page), POISON_WORD)) {
-            poison_report_page(page);
+    const void *site = backtrace_allocator_caller();
+
+    for (struct page *page = first; page < first + count; page++) {
+        if (page->poisoned && !page_is_filled(page_address(page), POISON_WORD)) {
+            report_sites(page->alloc_site, page->free_site);
             panic("use after free: byte %zu of frame %#lx was written while it was free",
                   first_change(page_address(page), POISON_BYTE), page_to_pfn(page));
         }
-        store_once(&page->flags, 0);
+        page->poisoned = false;
         page->alloc_site = site;
     }
 }
 
-/* For a function that allocates on behalf of its caller, whom a report should name instead. */
-void poison_pages_credit(struct page *block, const void *site)
+static struct object_trailer *trailer_of(const struct kmem_cache *cache, char *object)
 {
-    for (size_t i = 0; i < block->count; i++)
-        block[i].alloc_site = site;
-}
-#endif
-
-static struct object_trailer *trailer_of(const struct kmem_cache *cache, void *object)
-{
-    return (struct object_trailer *)((char *)object + cache->stride) - 1;
+    return (struct object_trailer *)(object + cache->stride) - 1;
 }
 
 /* The red zone takes in the padding after the object, too. */
@@ -85,25 +83,32 @@ static size_t red_zone_size(const struct kmem_cache *cache)
     return cache->stride - cache->size - 2 * sizeof(void *);
 }
 
-void poison_report_object(const struct kmem_cache *cache, void *object)
+static void object_report(const struct kmem_cache *cache, char *object)
 {
     report_sites(trailer_of(cache, object)->alloc_site, trailer_of(cache, object)->free_site);
 }
 
-void poison_object_made(const struct kmem_cache *cache, void *object)
+static void slab_made(const struct page *slab)
 {
-    memset((char *)object + cache->size, RED_ZONE_BYTE, red_zone_size(cache));
-    trailer_of(cache, object)->alloc_site = NULL;
-    poison_object_freed(cache, object, NULL);
+    const struct kmem_cache *cache = slab->cache;
+
+    for (size_t i = 0; i < cache->per_slab; i++) {
+        char *object = (char *)page_address(slab) + i * cache->stride;
+
+        *trailer_of(cache, object) = (struct object_trailer){0};
+        memset(object + cache->size, RED_ZONE_BYTE, red_zone_size(cache));
+        if (!cache->construct)
+            memset(object, POISON_BYTE, cache->size);
+    }
 }
 
-void poison_object_freed(const struct kmem_cache *cache, void *object, const void *site)
+static void object_freed(const struct kmem_cache *cache, char *object)
 {
-    char *red_zone = (char *)object + cache->size;
+    char *red_zone = object + cache->size;
 
-    trailer_of(cache, object)->free_site = site;
+    trailer_of(cache, object)->free_site = backtrace_allocator_caller();
     if (!memory_is_all(red_zone, RED_ZONE_BYTE, red_zone_size(cache))) {
-        poison_report_object(cache, object);
+        object_report(cache, object);
         panic("red zone overwritten: byte %zu of the %zu-byte %s object %p",
               cache->size + first_change(red_zone, RED_ZONE_BYTE), cache->size, cache->name,
               object);
@@ -112,12 +117,47 @@ void poison_object_freed(const struct kmem_cache *cache, void *object, const voi
         memset(object, POISON_BYTE, cache->size);
 }
 
-void poison_object_taken(const struct kmem_cache *cache, void *object, const void *site)
+static void object_taken(const struct kmem_cache *cache, char *object)
 {
     if (!cache->construct && !memory_is_all(object, POISON_BYTE, cache->size)) {
-        poison_report_object(cache, object);
+        object_report(cache, object);
         panic("use after free: byte %zu of the %s object %p was written while it was free",
               first_change(object, POISON_BYTE), cache->name, object);
     }
-    trailer_of(cache, object)->alloc_site = site;
+    trailer_of(cache, object)->alloc_site = backtrace_allocator_caller();
 }
+
+static void bad_free_report(char *address)
+{
+    const struct page *page = virt_to_page(address);
+
+    if (page->kind == PAGE_SLAB && !IS_ALIGNED((vaddr_t)address, PAGE_SIZE))
+        object_report(page->cache, address);
+    else if (page->kind == PAGE_SLAB && page->cache->order == 0)
+        object_report(page->cache, address);
+    else
+        report_sites(page->alloc_site, page->free_site);
+}
+
+void check_event(int event, const void *subject, uint64_t amount)
+{
+    void *it = (void *)subject;
+
+    switch (event) {
+    case PROBE_PAGES_ALLOC:
+        return pages_taken(it, amount);
+    case PROBE_PAGES_FREE:
+        return pages_freed(it, amount);
+    case PROBE_SLAB_CREATE:
+        return slab_made(it);
+    case PROBE_OBJECT_ALLOC:
+        return object_taken(virt_to_page(it)->cache, it);
+    case PROBE_OBJECT_FREE:
+        return object_freed(virt_to_page(it)->cache, it);
+    case PROBE_BAD_FREE:
+        return bad_free_report(it);
+    case PROBE_PAGE_PUT:
+        ASSERT(((struct page *)it)->kind >= PAGE_ZERO && load_once(&((struct page *)it)->refs) > 0);
+    }
+}
+#endif

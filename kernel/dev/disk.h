@@ -23,3 +23,5 @@ int disk_write(struct disk *disk, uint64_t block, struct page *const pages[], in
 
 /* Makes durable every write that has returned. */
 int disk_flush(struct disk *disk);
+
+void swap_disk_init(void); /* extra/swapdisk.c */

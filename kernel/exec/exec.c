@@ -76,7 +76,7 @@ static int program_find(struct arguments *arguments, char lines[][SCRIPT_LINE], 
         if (error)
             return error;
 
-        ssize_t length = fileio_read_kernel(file_object(*file), line, SCRIPT_LINE - 1, 0);
+        ssize_t length = fileio_read_kernel(file_backing(*file), line, SCRIPT_LINE - 1, 0);
 
         if (length >= 0 && (length < 2 || line[0] != '#' || line[1] != '!'))
             return 0;

@@ -18,20 +18,20 @@
 #include "mm/fault/usercopy.h"
 #include "mm/pages/userpage.h"
 #include "mm/slab/kmalloc.h"
-#include "mm/space/mmap.h"
+#include "mm/space/space.h"
 
 #define PIE_BASE (2 * MiB) /* where a program that can run anywhere does, if aligned enough */
 
 static int read_exactly(struct file *file, void *buffer, size_t size, uint64_t offset)
 {
-    ssize_t done = fileio_read_kernel(file_object(file), buffer, size, offset);
+    ssize_t done = fileio_read_kernel(file_backing(file), buffer, size, offset);
 
     return done < 0 ? (int)done : (size_t)done < size ? -ENOEXEC : 0;
 }
 
 static int elf_read(struct elf_file *elf, struct file *file)
 {
-    uint64_t size = object_size(file_object(file));
+    uint64_t size = backing_size(file_backing(file));
     int error = read_exactly(file, &elf->header, sizeof(elf->header), 0);
 
     if (error || !elf_check_header(&elf->header, size))
@@ -55,8 +55,8 @@ static int segment_map(struct space *space, struct file *file, const struct elf_
     int error = 0;
 
     if (start < middle)
-        error =
-            space_map(space, start, middle, rights, file_object(file), segment->offset / PAGE_SIZE);
+        error = space_map(space, start, middle, rights, file_backing(file),
+                          segment->offset / PAGE_SIZE);
     if (!error && zeros < middle && segment->memory_size > segment->file_size)
         error = copy_to_space(space, zeros, (char *)page_address(zero_page) + zeros % PAGE_SIZE,
                               middle - zeros);

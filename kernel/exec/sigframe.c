@@ -13,7 +13,7 @@
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "mm/fault/usercopy.h"
-#include "mm/space/mmap.h"
+#include "mm/space/space.h"
 #include "proc/process.h"
 #include "sched/fpu.h"
 
@@ -37,9 +37,9 @@ struct signal_frame {
 _Static_assert(offsetof(struct signal_frame, registers) == 128 + 176, "Linux's ucontext_t");
 
 /* The page of return code is an object like a file, which `reads` its contents from here. */
-static struct object return_code;
+static struct backing return_code;
 
-static int return_code_read(struct object *object, struct page *const pages[], int count)
+static int return_code_read(struct backing *backing, struct page *const pages[], int count)
 {
     static const uint32_t code[] = {0x08b00893 /* li a7, 139 */, 0x00000073 /* ecall */};
 
@@ -48,20 +48,20 @@ static int return_code_read(struct object *object, struct page *const pages[], i
     return 1;
 }
 
-static void return_code_lives_for_ever(struct object *object)
+static void return_code_lives_for_ever(struct backing *backing)
 {
 }
 
 void sigframe_init(void)
 {
     /* It is only mapped privately, so it is never dirty and never written. */
-    static const struct object_ops ops = {
+    static const struct backing_ops ops = {
         .read = return_code_read,
         .hold = return_code_lives_for_ever,
         .drop = return_code_lives_for_ever,
     };
 
-    object_init(&return_code, PAGE_SHARED, &ops, PAGE_SIZE);
+    backing_init(&return_code, PAGE_SHARED, &ops, PAGE_SIZE);
 }
 
 /* For exec, while the space is still empty up there. */

@@ -51,9 +51,9 @@ void file_stat(struct file *file, struct stat *stat)
         file->ops->stat(file, stat);
 }
 
-struct object *file_object(struct file *file)
+struct backing *file_backing(struct file *file)
 {
-    return file->ops == &regular_file_ops ? &file->inode->object : NULL;
+    return file->ops == &regular_file_ops ? &file->inode->backing : NULL;
 }
 
 int file_path(struct file *file, char *buffer, size_t size)
@@ -63,10 +63,10 @@ int file_path(struct file *file, char *buffer, size_t size)
     return file->ops->path ? file->ops->path(file, buffer, size) : -ENOENT;
 }
 
-int file_object_path(struct object *object, char *buffer, size_t size, uint64_t *number)
+int file_backing_path(struct backing *backing, char *buffer, size_t size, uint64_t *number)
 {
-    *number = object->inode;
-    if (object->ops != &regular_object_ops)
+    *number = backing->inode;
+    if (backing->ops != &regular_backing_ops)
         return -ENOENT;
-    return inode_path(container_of(object, struct inode, object), buffer, size);
+    return inode_path(container_of(backing, struct inode, backing), buffer, size);
 }

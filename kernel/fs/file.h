@@ -12,7 +12,7 @@
 
 struct file;
 struct inode;
-struct object;
+struct backing;
 struct poller;
 
 /* One name in a directory. */
@@ -105,7 +105,7 @@ static inline bool file_is_directory(const struct file *file)
 void file_stat(struct file *file, struct stat *stat);
 
 /* The cached contents of a regular file on the disk, good while `file` is. Otherwise NULL. */
-struct object *file_object(struct file *file);
+struct backing *file_backing(struct file *file);
 
 /*
  * Writes the file's absolute path as a string, and returns its length. The path is worked out
@@ -113,5 +113,5 @@ struct object *file_object(struct file *file);
  */
 int file_path(struct file *file, char *buffer, size_t size);
 
-/* The same for the file that owns `object`, which the caller holds; also tells its st_ino. */
-int file_object_path(struct object *object, char *buffer, size_t size, uint64_t *number);
+/* The same for the file that owns `backing`, which the caller holds; also tells its st_ino. */
+int file_backing_path(struct backing *backing, char *buffer, size_t size, uint64_t *number);

@@ -14,10 +14,11 @@
 #include "fs/fs.h"
 #include "base/print.h"
 #include "fs/blockcache.h"
+#include "fs/dirty.h"
 #include "fs/file.h"
 #include "fs/inode.h"
 #include "lib/errno.h"
-#include "mm/pages/writeback.h"
+#include "mm/pages/backing.h"
 #include "mm/slab/kmalloc.h"
 #include "sched/task.h"
 
@@ -67,7 +68,7 @@ int fs_commit(void)
 
 int fs_sync(void)
 {
-    int write_error = writeback_all();
+    int write_error = dirty_write_all();
     int commit_error = fs_commit();
 
     return write_error ? write_error : commit_error;

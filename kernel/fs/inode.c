@@ -5,11 +5,12 @@
  * Every change to an inode is saved to the log at once, so a cached inode is never dirty.
  */
 #include "fs/inode.h"
+#include "fs/dirty.h"
 #include "fs/fs.h"
 #include "fs/regular.h"
 #include "fs/volume/platform.h"
 #include "lib/errno.h"
-#include "mm/pages/pagecache.h"
+#include "mm/pages/backing.h"
 #include "mm/slab/extra/shrinker.h"
 #include "mm/slab/slab.h"
 
@@ -51,12 +52,13 @@ void inode_free(struct inode *inode)
 
 void inode_add(struct inode *inode)
 {
-    object_init(&inode->object, PAGE_FILE, &regular_object_ops, inode->disk.size);
-    inode->object.inode = inode->disk.number;
+    backing_init(&inode->backing, PAGE_FILE, &regular_backing_ops, inode->disk.size);
+    inode->backing.inode = inode->disk.number;
     sleeplock_init(&inode->write_lock, RANK_STREAM);
     list_init(&inode->range_locks);
     list_init(&inode->range_waiters);
     list_init(&inode->unused_link);
+    list_init(&inode->dirty_link);
     inode->references = 1;
 
     spin_lock(&lock);
@@ -121,7 +123,8 @@ void inode_put(struct inode *inode)
     while (inode && let_go(inode)) {
         struct inode *parent = inode->former_parent;
 
-        pagecache_destroy(&inode->object);
+        pagecache_discard(&inode->backing, 0, UINT64_MAX);
+        dirty_forget(inode);
         fs_lock();
         blockmap_delete(&inode->disk); /* should this fail, the next mount tries again */
         fs_unlock();
@@ -138,7 +141,7 @@ static size_t inodes_shrink(size_t wanted)
     list_for_each(inode, &unused, struct inode, unused_link) {
         if (freed == wanted)
             break;
-        if (pagecache_try_destroy(&inode->object)) {
+        if (dirty_try_forget(inode)) {
             list_remove(&inode->unused_link);
             tree_remove(&inodes, &inode->by_number);
             inode_free(inode);
@@ -178,7 +181,7 @@ void inode_stat(struct inode *inode, struct stat *stat)
     stat->st_mode = disk->mode;
     stat->st_nlink = disk->links;
     stat->st_rdev = disk->device;
-    stat->st_size = inode_is_file(disk) ? object_size(&inode->object) : disk->size;
+    stat->st_size = inode_is_file(disk) ? backing_size(&inode->backing) : disk->size;
     stat->st_blksize = BLOCK_SIZE;
     stat->st_blocks = (int64_t)disk->blocks * (BLOCK_SIZE / SECTOR_SIZE);
     stat->st_atim = split_time(disk->access_time);

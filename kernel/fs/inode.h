@@ -8,10 +8,15 @@
 #include "sched/sleeplock.h"
 
 struct inode {
-    struct object object;        /* the cached contents; its size is the file's */
+    struct backing backing;      /* the cached contents; its size is the file's */
     struct sleeplock write_lock; /* held to write or resize them */
     struct list range_locks;     /* see rangelock.c */
     struct list range_waiters;
+
+    /* Guarded by the lock in dirty.c. */
+    struct list dirty_link;
+    int syncers;  /* tasks that are writing it back */
+    bool dirtied; /* since the latest of them began */
 
     /* Guarded by the lock in inode.c. */
     int references;

@@ -6,16 +6,17 @@
  */
 #include "fs/regular.h"
 #include "fs/blockcache.h"
+#include "fs/dirty.h"
 #include "fs/fileio.h"
 #include "fs/fs.h"
 #include "fs/inode.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/pages/writeback.h"
+#include "mm/pages/backing.h"
 
-static struct inode *owner(struct object *object)
+static struct inode *owner(struct backing *backing)
 {
-    return container_of(object, struct inode, object);
+    return container_of(backing, struct inode, backing);
 }
 
 /* The block of a page that is to be written, whether or not it has been written before. */
@@ -42,12 +43,12 @@ static long find_run(struct inode *inode, long (*map)(struct disk_inode *, uint3
     return first;
 }
 
-static int pages_read(struct object *object, struct page *const pages[], int count)
+static int pages_read(struct backing *backing, struct page *const pages[], int count)
 {
     for (int done = 0, run; done < count; done += run) {
         run = count - done;
 
-        long block = find_run(owner(object), blockmap_get, pages[done]->index, &run);
+        long block = find_run(owner(backing), blockmap_get, pages[done]->index, &run);
         if (block == 0)
             memset(page_address(pages[done]), 0, PAGE_SIZE);
         else if (block < 0 || disk_read(root_disk, block, pages + done, run) < 0)
@@ -59,7 +60,7 @@ static int pages_read(struct object *object, struct page *const pages[], int cou
 /* Brings the size on the disk up to the page cache's. Only truncation lowers it. */
 static void take_size(struct inode *inode)
 {
-    uint64_t size = object_size(&inode->object);
+    uint64_t size = backing_size(&inode->backing);
 
     inode->disk.size = MAX(inode->disk.size, size);
 }
@@ -69,7 +70,7 @@ static int mark_written(struct inode *inode, uint32_t index, int count)
 {
     int error = fs_lock_to_change();
 
-    if (!error && inode->disk.size < object_size(&inode->object)) {
+    if (!error && inode->disk.size < backing_size(&inode->backing)) {
         take_size(inode);
         error = itable_save(&inode->disk);
     }
@@ -79,22 +80,22 @@ static int mark_written(struct inode *inode, uint32_t index, int count)
     return error;
 }
 
-static int pages_write(struct object *object, struct page *const pages[], int count)
+static int pages_write(struct backing *backing, struct page *const pages[], int count)
 {
     for (int done = 0, run; done < count; done += run) {
         run = count - done;
 
-        long block = find_run(owner(object), block_to_write, pages[done]->index, &run);
+        long block = find_run(owner(backing), block_to_write, pages[done]->index, &run);
         if (block < 0 || disk_write(root_disk, block, pages + done, run) < 0)
             return -EIO;
     }
-    return mark_written(owner(object), pages[0]->index, count);
+    return mark_written(owner(backing), pages[0]->index, count);
 }
 
 /* This is also how a store through a mapping comes to change the file's time. */
-static int page_reserve(struct object *object, uint32_t index)
+static int page_reserve(struct backing *backing, uint32_t index)
 {
-    struct disk_inode *disk = &owner(object)->disk;
+    struct disk_inode *disk = &owner(backing)->disk;
 
     fs_lock();
     long block = block_to_write(disk, index);
@@ -103,22 +104,56 @@ static int page_reserve(struct object *object, uint32_t index)
     return error;
 }
 
-static void object_hold(struct object *object)
+static void file_dirtied(struct backing *backing)
 {
-    inode_hold(owner(object));
+    dirty_note(owner(backing));
 }
 
-static void object_drop(struct object *object)
+static void file_throttle(struct backing *backing)
 {
-    inode_put(owner(object));
+    dirty_throttle();
 }
 
-const struct object_ops regular_object_ops = {
+/* Sets the file's time, if faulting ahead has let a mapping store to it with no fault. */
+static void note_unseen_stores(struct backing *backing, bool last_chance)
+{
+    if (!load_once(&backing->stored_unseen))
+        return;
+    if (last_chance)
+        store_once(&backing->stored_unseen, false);
+    if (fs_lock_to_change() == 0)
+        itable_save_modified(&owner(backing)->disk);
+    fs_unlock();
+}
+
+static void backing_hold(struct backing *backing)
+{
+    inode_hold(owner(backing));
+}
+
+/* What the last mapping may have stored past the end goes with it. */
+static void backing_drop(struct backing *backing)
+{
+    if (load_once(&backing->mapping_count) == 0) {
+        struct page *last = pagecache_find(backing, backing_size(backing) / PAGE_SIZE);
+
+        if (last && page_test(last, PAGE_DIRTY))
+            pagecache_clear_tail(backing, last);
+        if (last)
+            page_put(last);
+        note_unseen_stores(backing, true);
+    }
+    inode_put(owner(backing));
+}
+
+const struct backing_ops regular_backing_ops = {
     .read = pages_read,
     .write = pages_write,
     .reserve = page_reserve,
-    .hold = object_hold,
-    .drop = object_drop,
+    .dirtied = file_dirtied,
+    .throttle = file_throttle,
+    .hold = backing_hold,
+    .drop = backing_drop,
 };
 
 /* Saves the time and the size of a file that has changed, and perhaps grown. */
@@ -136,9 +171,19 @@ static int record_change(struct inode *inode)
 
 int regular_sync(struct inode *inode)
 {
-    int error = writeback_object(&inode->object);
+    note_unseen_stores(&inode->backing, true);
+
+    int error = writeback_backing(&inode->backing);
 
     return error ? error : fs_commit();
+}
+
+int regular_sync_mapping(struct backing *backing, bool durably)
+{
+    if (durably)
+        return regular_sync(owner(backing));
+    note_unseen_stores(backing, false);
+    return 0;
 }
 
 int regular_truncate(struct inode *inode, uint64_t size)
@@ -149,7 +194,7 @@ int regular_truncate(struct inode *inode, uint64_t size)
     int error = sleeplock_acquire_killable(&inode->write_lock);
     if (error)
         return error;
-    error = fileio_resize(&inode->object, size);
+    error = fileio_resize(&inode->backing, size);
     if (!error) {
         fs_lock();
         error = blockmap_truncate(&inode->disk, size);
@@ -168,12 +213,12 @@ int regular_allocate(struct inode *inode, uint64_t start, uint64_t end)
     if (error)
         return error;
     for (uint32_t index = start / PAGE_SIZE; !error && index < blocks_for(end); index++) {
-        error = page_reserve(&inode->object, index);
+        error = page_reserve(&inode->backing, index);
         if (!error)
             error = sched_pause_point_killable();
     }
-    if (!error && end > object_size(&inode->object))
-        error = fileio_resize(&inode->object, end);
+    if (!error && end > backing_size(&inode->backing))
+        error = fileio_resize(&inode->backing, end);
     if (!error)
         error = record_change(inode);
     sleeplock_release(&inode->write_lock);
@@ -187,7 +232,7 @@ static int regular_open(struct file *file)
 
 static ssize_t regular_read(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset)
 {
-    ssize_t done = fileio_read(&file->inode->object, buffer, count, *offset);
+    ssize_t done = fileio_read(&file->inode->backing, buffer, count, *offset);
 
     if (done > 0)
         *offset += done;
@@ -200,7 +245,8 @@ static ssize_t write_at(struct inode *inode, vaddr_t buffer, size_t count, uint6
     if (offset >= MAX_FILE_SIZE)
         return -EFBIG;
 
-    ssize_t done = fileio_write(&inode->object, buffer, MIN(count, MAX_FILE_SIZE - offset), offset);
+    ssize_t done =
+        fileio_write(&inode->backing, buffer, MIN(count, MAX_FILE_SIZE - offset), offset);
     int error = done > 0 ? record_change(inode) : 0;
     return error ? error : done;
 }
@@ -215,7 +261,7 @@ static ssize_t regular_write(struct file *file, vaddr_t buffer, size_t count, ui
     int error = sleeplock_acquire_killable(&inode->write_lock);
     if (error)
         return error;
-    uint64_t start = file->flags & O_APPEND ? object_size(&inode->object) : *offset;
+    uint64_t start = file->flags & O_APPEND ? backing_size(&inode->backing) : *offset;
     ssize_t done = write_at(inode, buffer, count, start);
     sleeplock_release(&inode->write_lock);
     if (done <= 0)

@@ -10,18 +10,16 @@
  */
 #include "inspect/audit.h"
 
+#include "inspect/slabs.h"
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/frames/zone.h"
-#include "mm/pages/extra/swap.h"
-#include "mm/pages/shmem.h"
-#include "mm/pages/userpage.h"
-#include "mm/probe/counters.h"
-#include "mm/reclaim/reclaim.h"
+#include "mm/pages/extra/usage.h"
 #include "mm/slab/kmalloc.h"
-#include "mm/slab/slab.h"
 #include "mm/space/space.h"
-#include "sched/sched.h"
+
+/* NULL in a kernel without reclaim. */
+WEAK void lru_init(void);
+WEAK bool anon_space_recount(const struct page *page, int change);
 
 #define ROUNDS      40
 #define ROUND_PAUSE (25 * NS_PER_MS)
@@ -35,6 +33,7 @@ struct audit {
     int suspects;
     long slot_references;
     size_t tables, kernel_pages, free_blocks, pcp_pages;
+    size_t dead_spaces; /* objects that last only as long as some page stays in memory */
     size_t length;
     char text[1536];
 };
@@ -87,25 +86,33 @@ static void audit_mapped_frame(struct audit *audit, pfn_t pfn, vaddr_t address)
                 address, page_kind_name(page->kind));
 }
 
+static void audit_run_of_ptes(struct audit *audit, const struct pte_run *run)
+{
+    size_t filled = 0;
+
+    for (size_t i = 0; i < (run->end - run->start) / PAGE_SIZE; i++) {
+        pte_t pte = run->huge ? *run->ptes + pte_make(i, 0) : run->ptes[i];
+
+        filled += pte != 0;
+        audit->slot_references += pte_is_swap(pte);
+        if (pte & PTE_FRAME)
+            audit_mapped_frame(audit, pte_pfn(pte), run->start + i * PAGE_SIZE);
+        else if (pte && swap_slot_count(pte_slot(pte)) == 0)
+            problem(audit, "swap slot %u is freed but mapped", pte_slot(pte));
+    }
+    if (run->count > 0 && !run->huge && filled != virt_to_page(run->ptes)->entries)
+        problem(audit, "the table for %#lx has %zu entries, and counts %u", run->start, filled,
+                virt_to_page(run->ptes)->entries);
+}
+
 static void audit_space(struct audit *audit, struct space *space)
 {
+    const vaddr_t end = ALIGN_UP(USER_END, HUGE_SIZE);
+
     audit->tables += space->table.table_pages;
-    for_each_run(run, &space->table, 0, ALIGN_UP(USER_END, HUGE_SIZE)) {
-        size_t filled = 0;
-
-        for (size_t i = 0; i < (run.end - run.start) / PAGE_SIZE; i++) {
-            pte_t entry = run.huge ? *run.entries + pte_make(i, 0) : run.entries[i];
-
-            filled += entry != 0;
-            audit->slot_references += pte_is_swap(entry);
-            if (entry & PTE_FRAME)
-                audit_mapped_frame(audit, pte_pfn(entry), run.start + i * PAGE_SIZE);
-            else if (entry && swap_slot_count(pte_slot(entry)) == 0)
-                problem(audit, "swap slot %u is freed but mapped", pte_slot(entry));
-        }
-        if (!run.huge && filled != virt_to_page(run.entries)->entries)
-            problem(audit, "the table for %#lx has %zu entries, and counts %u", run.start, filled,
-                    virt_to_page(run.entries)->entries);
+    for (struct pte_run run = {.end = 0}; run.end < end;) {
+        run = pagetable_find_run(&space->table, run.end, end);
+        audit_run_of_ptes(audit, &run);
     }
 }
 
@@ -115,7 +122,7 @@ static int cache_references(const struct page *page)
     if (page->kind == PAGE_ANON)
         return swap_slot_count(page->slot) > 0;
     return page == zero_page ||
-           (page->object && radix_get(&page->object->pages, page->index) == page);
+           (page->backing && radix_get(&page->backing->pages, page->index) == page);
 }
 
 static void audit_references(struct audit *audit, int change)
@@ -123,9 +130,12 @@ static void audit_references(struct audit *audit, int change)
     audit->change = change;
     list_for_each(space, &all_spaces, struct space, link)
         audit_space(audit, space);
-    for (struct page *page = page_array; page < page_array_end; page++)
+    for (struct page *page = page_array; page < page_array_end; page++) {
         if (page->kind >= PAGE_ZERO)
             page->refs += change * cache_references(page);
+        if (page->kind == PAGE_ANON && anon_space_recount)
+            audit->dead_spaces += anon_space_recount(page, change);
+    }
 }
 
 /* Something that may be passing. It is a problem only if it lasts to the last round. */
@@ -137,7 +147,7 @@ static bool suspicion_confirmed(struct audit *audit, bool suspect)
 
 static void audit_user_frame(struct audit *audit, struct page *page)
 {
-    bool unlisted = page != zero_page && !page_test(page, PAGE_LISTED);
+    bool unlisted = lru_init && page != zero_page && !page_test(page, PAGE_LISTED);
     bool suspect =
         (page->refs > 0 || unlisted) && (audit->first_round || page_test(page, PAGE_SUSPECT));
 
@@ -228,7 +238,7 @@ static void audit_totals(struct audit *audit)
 
     for (uint32_t slot = swap_get_usage().total; slot > 0; slot--)
         counted += swap_slot_count(slot);
-    counted -= shmem_swap_slots;
+    counted -= shmem_swap_slots();
     if (counted < audit->slot_references)
         problem(audit, "swap slots are doubly owned: %ld entries name them, and they count %ld",
                 audit->slot_references, counted);
@@ -280,7 +290,7 @@ int audit_run(struct sink *sink)
     }
 
     int problems = audit->problems;
-    size_t objects = count_objects();
+    size_t objects = count_objects() - audit->dead_spaces;
 
     sink_printf(sink, "%skernel_pages %zu\nobjects %zu\nswap_slots %zu\nproblems %d\n", audit->text,
                 audit->kernel_pages, objects, swap_get_usage().used, problems);

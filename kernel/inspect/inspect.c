@@ -6,12 +6,9 @@
 #include "inspect/inspect.h"
 
 #include "lib/string.h"
-#include "mm/frames/zone.h"
-#include "mm/pages/extra/swap.h"
-#include "mm/pages/pagecache.h"
-#include "mm/pages/userpage.h"
+#include "mm/pages/extra/usage.h"
 
-/* How many entries map a page. A reference held for a moment by the kernel counts as one too. */
+/* How many PTEs map a page. A reference held for a moment by the kernel counts as one too. */
 static int page_sharers(const struct page *page)
 {
     bool cached = page->kind != PAGE_ANON || swap_slot_count(page->slot) > 0;
@@ -19,7 +16,7 @@ static int page_sharers(const struct page *page)
     return MAX(page_refs(page) - cached, 1);
 }
 
-static void usage_add_page(struct memory_usage *usage, const struct page *page, pte_t entry)
+static void usage_add_page(struct memory_usage *usage, const struct page *page, pte_t pte)
 {
     if (page == zero_page)
         return;
@@ -30,31 +27,36 @@ static void usage_add_page(struct memory_usage *usage, const struct page *page, 
     usage->anon += page->kind == PAGE_ANON;
     usage->file += page->kind == PAGE_FILE;
     usage->shmem += page->kind == PAGE_SHARED;
-    if (sharers > 1)
-        ++*(dirty ? &usage->shared_dirty : &usage->shared_clean);
-    else
-        ++*(dirty ? &usage->private_dirty : &usage->private_clean);
+    usage->shared_dirty += sharers > 1 && dirty;
+    usage->shared_clean += sharers > 1 && !dirty;
+    usage->private_dirty += sharers == 1 && dirty;
+    usage->private_clean += sharers == 1 && !dirty;
     usage->proportional += PAGE_SIZE / sharers;
-    usage->referenced += (entry & PTE_A) || page_test(page, PAGE_REFERENCED);
-    usage->locked += !!(entry & PTE_LOCKED);
+    usage->referenced += (pte & PTE_A) || page_test(page, PAGE_REFERENCED);
+    usage->locked += (pte & PTE_LOCKED) != 0;
 }
 
 static void usage_add_region(struct memory_usage *usage, struct space *space,
                              const struct region *region)
 {
     usage->size += (region->end - region->start) / PAGE_SIZE;
-    spin_lock(&space->table.lock);
-    for_each_run(run, &space->table, region->start, region->end) {
-        for (size_t i = 0; i < (run.end - run.start) / PAGE_SIZE; i++) {
-            pte_t entry = pte_read(&run.entries[run.huge ? 0 : i]);
+    for (vaddr_t start = region->start; start < region->end;) {
+        spin_lock(&space->table.lock);
 
-            if (entry & PTE_FRAME)
-                usage_add_page(usage, pte_page(entry) + (run.huge ? i : 0), entry);
-            usage->swap += pte_is_swap(entry);
+        struct pte_run run = pagetable_find_run(&space->table, start, region->end);
+
+        for (size_t i = 0; i < (run.end - run.start) / PAGE_SIZE; i++) {
+            pte_t pte = run.huge ? pte_read(run.ptes) + pte_make(i, 0) : pte_read(&run.ptes[i]);
+
+            if (pte & PTE_FRAME)
+                usage_add_page(usage, pte_page(pte), pte);
+            usage->swap += pte_is_swap(pte);
             usage->huge += run.huge;
         }
+        spin_unlock(&space->table.lock);
+        start = run.end;
+        sched_pause_point();
     }
-    spin_unlock(&space->table.lock);
 }
 
 bool inspect_region(struct space *space, vaddr_t address, struct region_info *info,
@@ -65,10 +67,10 @@ bool inspect_region(struct space *space, vaddr_t address, struct region_info *in
     const struct region *region = region_after(space, address);
 
     if (region) {
-        *info = (struct region_info){region->start, region->end, region->flags, 0, region->object};
-        if (region->object) {
-            info->offset = (uint64_t)region->view.index * PAGE_SIZE;
-            region->object->ops->hold(region->object);
+        *info = (struct region_info){region->start, region->end, region->flags, 0, region->backing};
+        if (region->backing) {
+            info->offset = (uint64_t)region->mapping.index * PAGE_SIZE;
+            region->backing->ops->hold(region->backing);
         }
         if (usage)
             usage_add_region(memset(usage, 0, sizeof(*usage)), space, region);
@@ -91,11 +93,11 @@ struct page_info inspect_page(struct space *space, vaddr_t address)
 {
     spin_lock(&space->table.lock);
 
-    pte_t entry = address < USER_END ? pagetable_peek(&space->table, address) : 0;
-    struct page_info info = {.swapped = pte_is_swap(entry), .place = pte_pfn(entry)};
+    pte_t pte = address < USER_END ? pagetable_peek(&space->table, address) : 0;
+    struct page_info info = {.swapped = pte_is_swap(pte), .place = pte_pfn(pte)};
 
-    if (entry & PTE_FRAME) {
-        const struct page *page = pte_page(entry);
+    if (pte & PTE_FRAME) {
+        const struct page *page = pte_page(pte);
 
         info.present = true;
         info.cached = page->kind == PAGE_FILE || page->kind == PAGE_SHARED;
@@ -119,15 +121,25 @@ static void table_residence(struct pagetable *table, vaddr_t start, uint8_t answ
         memset(answers, pte_read(place) ? 1 : if_empty, count);
     } else {
         for (uint8_t *end = answers + count; answers < end; answers++) {
-            pte_t entry = pte_read(place++);
+            pte_t pte = pte_read(place++);
 
-            if (likely(entry & PTE_FRAME))
+            if (likely(pte & PTE_FRAME))
                 *answers = 1;
             else
-                *answers = entry ? swap_cache_has(pte_slot(entry)) : if_empty;
+                *answers = pte ? swap_cache_has(pte_slot(pte)) : if_empty;
         }
     }
     spin_unlock(&table->lock);
+}
+
+static bool page_is_cached(struct backing *backing, uint64_t index)
+{
+    struct page *page = backing_covers(backing, index) ? pagecache_find(backing, index) : NULL;
+    bool cached = page && page_test(page, PAGE_VALID);
+
+    if (page)
+        page_put(page);
+    return cached;
 }
 
 void inspect_residence(struct space *space, const struct region_info *region, vaddr_t start,
@@ -136,10 +148,10 @@ void inspect_residence(struct space *space, const struct region_info *region, va
     const uint8_t ask_cache = 2;
     size_t index = (region->offset + start - region->start) / PAGE_SIZE;
 
-    table_residence(&space->table, start, answers, count, region->object ? ask_cache : 0);
-    for (size_t i = 0; region->object && i < count; i++)
+    table_residence(&space->table, start, answers, count, region->backing ? ask_cache : 0);
+    for (size_t i = 0; region->backing && i < count; i++)
         if (answers[i] == ask_cache)
-            answers[i] = pagecache_has(region->object, index + i);
+            answers[i] = page_is_cached(region->backing, index + i);
 }
 
 char inspect_frame(pfn_t pfn)
@@ -152,7 +164,7 @@ char inspect_frame(pfn_t pfn)
     const struct page *page = pfn_to_page(pfn);
     enum page_kind kind = load_once(&page->kind);
 
-    if (kind == PAGE_ANON && load_once(&page_block(page)->huge_entries))
+    if (kind == PAGE_ANON && load_once(&page_block(page)->huge_ptes))
         return 'h';
 
     /* A block's first page is found by clearing the low bits of the frame number. */

@@ -1,4 +1,4 @@
-/* What /proc and the out-of-memory killer want to know about memory. These may sleep. */
+/* What /proc, mincore and madvise want to know about memory. These may sleep. */
 #pragma once
 
 #include "mm/space/space.h"
@@ -15,9 +15,9 @@ struct memory_usage {
 
 struct region_info {
     vaddr_t start, end;
-    unsigned flags;        /* enum region_flag */
-    uint64_t offset;       /* in the object, in bytes */
-    struct object *object; /* or NULL; the caller must call its ops->drop */
+    unsigned flags;          /* enum region_flag */
+    uint64_t offset;         /* in the backing, in bytes */
+    struct backing *backing; /* or NULL; the caller must call its ops->drop */
 };
 
 /* One page of an address space, as /proc/PID/pagemap sees it. */

@@ -6,48 +6,78 @@
 #include "inspect/trace.h"
 
 #include "lib/errno.h"
+#include "mm/fault/fault.h"
 #include "mm/frames/zone.h"
 #include "mm/mmu/extra/vmalloc.h"
-#include "proc/process.h"
+#include "sched/task.h"
 
 #define PRINT_BATCH 32
 
-struct trace_event {
+struct record {
     const char *name;
     uint64_t where;
     uint32_t amount;
     uint32_t hart : 8, pid : 24;
 };
 
-bool trace_enabled;
-
 static struct spinlock trace_lock = SPINLOCK_INIT(RANK_LEAF); /* guards the rest */
-static struct trace_event *ring;
+static struct record *ring;
 static size_t ring_size;
 static uint64_t recorded, printed;
 
-void trace_record(const char *event, uint64_t where, uint64_t amount)
+static void record(const char *name, uint64_t where, uint64_t amount)
 {
-    const struct process *process = current_process();
+    int pid = task_describe().pid;
 
     spin_lock(&trace_lock);
     if (trace_enabled)
-        ring[recorded++ % ring_size] = (struct trace_event){event, where, amount, this_cpu()->hart,
-                                                            process ? process->pid : 0};
+        ring[recorded++ % ring_size] = (struct record){name, where, amount, this_cpu()->hart, pid};
     spin_unlock(&trace_lock);
+}
+
+static const char *const fault_names[] = {
+    [CASE_ZERO] = "fault_zero",         [CASE_ANON] = "fault_anon",   [CASE_FILE] = "fault_file",
+    [CASE_FILE_COPY] = "fault_copy",    [CASE_DIRTY] = "fault_dirty", [CASE_REUSE] = "fault_reuse",
+    [CASE_COPY] = "fault_copy",         [CASE_SWAP] = "fault_swap",   [CASE_HUGE] = "fault_huge",
+    [CASE_SPURIOUS] = "fault_spurious",
+};
+
+/* The events whose subject is a struct page, and whose amount is printed as it is. */
+static const char *const frame_event_names[] = {
+    [PROBE_SPLIT] = "split", [PROBE_MERGE] = "merge",     [PROBE_REFILL] = "refill",
+    [PROBE_DRAIN] = "drain", [PROBE_SWAP_IN] = "swap_in", [PROBE_SWAP_OUT] = "swap_out",
+};
+
+void trace_event(int event, const void *subject, uint64_t amount)
+{
+    const struct fault *fault = subject;
+    const struct page *page = subject;
+
+    if (event == PROBE_PAGES_ALLOC)
+        record("alloc_pages", page_to_pfn(page), log2_up(amount));
+    else if (event == PROBE_PAGES_FREE)
+        record("free_pages", page_to_pfn(page), log2_up(amount));
+    else if (event == PROBE_OBJECT_ALLOC)
+        record("slab_alloc", (vaddr_t)subject, amount);
+    else if (event == PROBE_OBJECT_FREE)
+        record("slab_free", (vaddr_t)subject, amount);
+    else if (event == PROBE_FAULT)
+        record(fault_names[fault->kind], fault->address, 1 + amount);
+    else if (event < (int)ARRAY_LEN(frame_event_names) && frame_event_names[event])
+        record(frame_event_names[event], page_to_pfn(page), amount);
 }
 
 /* Begins again with an empty ring, of about a hundredth of RAM. */
 int trace_start(void)
 {
     size_t size = MIN(2 * zones_managed_pages(), 128 * KiB);
-    struct trace_event *fresh = vmalloc(size * sizeof(*fresh));
+    struct record *fresh = vmalloc(size * sizeof(*fresh));
 
     if (!fresh)
         return -ENOMEM;
     spin_lock(&trace_lock);
 
-    struct trace_event *old = ring;
+    struct record *old = ring;
 
     ring = fresh;
     ring_size = size;
@@ -66,9 +96,9 @@ void trace_stop(void)
 }
 
 /* Takes the oldest event before number `end`, and says how many were lost before it. */
-static bool event_take(struct trace_event *event, uint64_t *number, uint64_t *lost, uint64_t end)
+static bool event_take(struct record *event, uint64_t *number, uint64_t *lost, uint64_t end)
 {
-    struct trace_event *finished = NULL;
+    struct record *finished = NULL;
 
     spin_lock(&trace_lock);
     *lost = recorded - printed > ring_size ? recorded - printed - ring_size : 0;
@@ -93,7 +123,7 @@ static bool event_take(struct trace_event *event, uint64_t *number, uint64_t *lo
  */
 bool trace_print(struct sink *sink, uint64_t *end)
 {
-    struct trace_event event;
+    struct record event = {0};
     uint64_t number, lost;
     bool found = true;
 

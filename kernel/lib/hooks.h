@@ -28,7 +28,7 @@ NORETURN void panic(const char *format, ...) PRINTF_LIKE(1);
 /* base -> proc: a panic names the running task, and walks its stack. */
 struct task_description {
     const char *name;
-    int id;
+    int id, pid;
     const void *stack; /* NULL on the hart's own stack: at boot, and when idle */
 };
 struct task_description task_describe(void);
@@ -51,3 +51,10 @@ int device_open(struct file *file, unsigned number);
 
 /* fs -> procfs: the name /proc leads off the disk. Makes a new file for that directory. */
 int procfs_root(struct file **result);
+
+/* mm/fault -> proc: a fault that finds no memory has a process killed. See proc/extra/oom.c. */
+bool oom_make_room(void);
+
+/* mm -> check, inspect: the probes, which must see into the layers that they watch. */
+void check_event(int event, const void *subject, uint64_t amount);
+void trace_event(int event, const void *subject, uint64_t amount);

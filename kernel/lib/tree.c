@@ -175,3 +175,37 @@ struct tree_node *tree_last_heavy(const struct tree *tree, uint64_t weight)
     }
     return node;
 }
+
+/* The first node of a subtree that weighs at least so much, or NULL. */
+static struct tree_node *subtree_first_heavy(struct tree_node *node, uint64_t weight)
+{
+    while (node && node->heaviest >= weight) {
+        if (heaviest_of(node->child[TREE_LEFT]) >= weight)
+            node = node->child[TREE_LEFT];
+        else if (node->weight >= weight)
+            return node;
+        else
+            node = node->child[TREE_RIGHT];
+    }
+    return NULL;
+}
+
+/* The same in a whole tree; but if `after` is not NULL, among the nodes that follow that one. */
+struct tree_node *tree_next_heavy(const struct tree *tree, struct tree_node *after, uint64_t weight)
+{
+    if (!after)
+        return subtree_first_heavy(tree->root, weight);
+
+    struct tree_node *found = subtree_first_heavy(after->child[TREE_RIGHT], weight);
+
+    for (struct tree_node *node = after; !found && node->parent; node = node->parent) {
+        struct tree_node *parent = node->parent;
+
+        if (node == parent->child[TREE_RIGHT])
+            continue;
+        if (parent->weight >= weight)
+            return parent;
+        found = subtree_first_heavy(parent->child[TREE_RIGHT], weight);
+    }
+    return found;
+}

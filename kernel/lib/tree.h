@@ -33,3 +33,5 @@ void tree_set_weight(struct tree_node *node, uint64_t weight);
 struct tree_node *tree_end(const struct tree *tree, enum tree_side side);
 struct tree_node *tree_step(const struct tree_node *node, enum tree_side side);
 struct tree_node *tree_last_heavy(const struct tree *tree, uint64_t weight);
+struct tree_node *tree_next_heavy(const struct tree *tree, struct tree_node *after,
+                                  uint64_t weight);

@@ -1,6 +1,6 @@
 /*
  * Futexes. User code keeps its locks in its own memory, and calls the kernel only to sleep or to
- * wake a sleeper. A word is known by where it belongs, an address space or a shared object, and
+ * wake a sleeper. A word is known by where it belongs, an address space or a shared backing, and
  * not by its frame, which swap or compaction may change while the sleeper waits.
  *
  * Reading the word and joining the sleepers must be one step, or a wake-up could fall between them.
@@ -48,7 +48,7 @@ int futex_key_for(vaddr_t address, bool shared, struct futex_key *key)
     const struct region *region = region_at(space, address);
 
     if (region && (region->flags & REGION_SHARED))
-        *key = (struct futex_key){region->object,
+        *key = (struct futex_key){region->backing,
                                   region_index(region, address) * PAGE_SIZE + address % PAGE_SIZE};
     sleeplock_release(&space->lock);
     return region ? 0 : -EFAULT;

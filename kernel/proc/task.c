@@ -70,7 +70,8 @@ struct task_description task_describe(void)
 
     if (!task)
         return (struct task_description){.name = "boot"};
-    return (struct task_description){task->name, task->id, task->stack};
+    return (struct task_description){task->name, task->id, task->process ? task->process->pid : 0,
+                                     task->stack};
 }
 
 struct held_locks *task_held_locks(void)

@@ -32,7 +32,8 @@ fetch_function frames_fetch;
 show_function uptime_show, machine_stat_show, loadavg_show, cpuinfo_show;
 
 /* controls.c */
-show_function mmtrace_show, hugepages_show, fail_nth_show;
+bool extra_is_linked(const char *name);
+show_function extras_show, mmtrace_show, hugepages_show, fail_nth_show;
 store_function mmtrace_store, hugepages_store, fail_nth_store, drop_caches_store, compact_store;
 
 /* process.c */

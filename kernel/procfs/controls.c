@@ -1,12 +1,24 @@
-/* The files in /proc that can be written. */
+/* The files in /proc that can be written, most of which control an extra; and the list of those. */
 #include "inspect/trace.h"
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "mm/fault/extra/huge.h"
+#include "mm/pages/extra/usage.h"
 #include "mm/probe/extra/inject.h"
-#include "mm/reclaim/compact.h"
-#include "mm/reclaim/reclaim.h"
 #include "procfs/contents.h"
+
+/* These are NULL without their extras, whose files then do not exist. */
+#pragma weak trace_start
+#pragma weak trace_stop
+#pragma weak trace_print
+#pragma weak inject_remaining
+#pragma weak huge_mode
+#pragma weak huge_mode_names
+WEAK void compact_all(void);
+
+/* The build defines LINKED_EXTRAS as EXTRA(name) for each; see mk/extras.mk. */
+#define EXTRA(name) #name,
+static const char *const linked_extras[] = {LINKED_EXTRAS NULL};
 
 #define DROP_PAGES   1
 #define DROP_OBJECTS 2
@@ -18,6 +30,21 @@ static int number_between(const char *line, unsigned least, unsigned most)
     const char *end = string_to_number(line, &number);
 
     return end && !*end && number >= least && number <= most ? (int)number : -EINVAL;
+}
+
+bool extra_is_linked(const char *name)
+{
+    for (const char *const *extra = linked_extras; *extra; extra++)
+        if (strcmp(*extra, name) == 0)
+            return true;
+    return false;
+}
+
+int extras_show(struct piece *piece)
+{
+    for (const char *const *extra = linked_extras; *extra; extra++)
+        sink_printf(piece->out, "%s\n", *extra);
+    return 0;
 }
 
 /* Printing uses events up, so a piece could not be printed again. These always fit. */
@@ -69,8 +96,7 @@ int fail_nth_store(const char *line)
 
     if (nth < 0)
         return nth;
-    inject_arm(nth);
-    return 0;
+    return inject_arm(nth);
 }
 
 int drop_caches_store(const char *line)

@@ -19,16 +19,16 @@ static const char *region_name(const struct space *space, const struct region_in
 {
     uint64_t number;
 
-    if (!region->object)
+    if (!region->backing)
         return region->flags & REGION_HEAP    ? "[heap]"
                : region->flags & REGION_STACK ? "[stack]"
                                               : "";
-    if (region->object->kind != PAGE_FILE && region->start == space->signal_return)
+    if (region->backing->kind != PAGE_FILE && region->start == space->signal_return)
         return "[sigpage]";
-    if (region->object->kind != PAGE_FILE)
+    if (region->backing->kind != PAGE_FILE)
         return "/dev/zero (deleted)"; /* what Linux calls shared anonymous memory */
 
-    int length = file_object_path(region->object, path, PAGE_SIZE, &number);
+    int length = file_backing_path(region->backing, path, PAGE_SIZE, &number);
 
     return length >= 0 ? path : length == -ENOENT ? "(deleted)" : "(unknown)";
 }
@@ -36,7 +36,7 @@ static const char *region_name(const struct space *space, const struct region_in
 static int region_show(struct sink *out, const struct space *space,
                        const struct region_info *region)
 {
-    bool is_file = region->object && region->object->kind == PAGE_FILE;
+    bool is_file = region->backing && region->backing->kind == PAGE_FILE;
     unsigned flags = region->flags, device = is_file ? DEVICE_ROOT_DISK : 0;
     char line[2 * MAPS_NAME_COLUMN], *path = kalloc();
 
@@ -45,7 +45,7 @@ static int region_show(struct sink *out, const struct space *space,
     ksnprintf(line, sizeof(line), "%08lx-%08lx %c%c%c%c %08lx %02x:%02x %lu ", region->start,
               region->end, flags & REGION_READ ? 'r' : '-', flags & REGION_WRITE ? 'w' : '-',
               flags & REGION_EXEC ? 'x' : '-', flags & REGION_SHARED ? 's' : 'p', region->offset,
-              device >> 8, device & 0xff, is_file ? region->object->inode : 0);
+              device >> 8, device & 0xff, is_file ? region->backing->inode : 0);
 
     const char *name = region_name(space, region, path);
 
@@ -69,8 +69,8 @@ static int region_show_next(struct piece *piece, struct memory_usage *usage)
 
     int error = region_show(piece->out, space, &region);
 
-    if (region.object)
-        region.object->ops->drop(region.object);
+    if (region.backing)
+        region.backing->ops->drop(region.backing);
     return error;
 }
 

@@ -33,7 +33,8 @@ struct proc_node {
     show_function *show;
     fetch_function *fetch;
     store_function *store;
-    bool own_only; /* a process sees it only in its own directory */
+    bool own_only;     /* a process sees it only in its own directory */
+    const char *extra; /* it exists only in a kernel that has this extra */
 };
 
 /* The `data` of a struct file. */

@@ -22,10 +22,11 @@ static const struct proc_node nodes[] = {
     {DIR_TOP, "buddyinfo", .show = buddyinfo_show},
     {DIR_TOP, "cmdline", .show = cmdline_show},
     {DIR_TOP, "cpuinfo", .show = cpuinfo_show},
+    {DIR_TOP, "extras", .show = extras_show},
     {DIR_TOP, "frames", .fetch = frames_fetch},
     {DIR_TOP, "loadavg", .show = loadavg_show},
     {DIR_TOP, "meminfo", .show = meminfo_show},
-    {DIR_TOP, "mmtrace", .show = mmtrace_show, .store = mmtrace_store},
+    {DIR_TOP, "mmtrace", .show = mmtrace_show, .store = mmtrace_store, .extra = "trace"},
     {DIR_TOP, "mounts", .text = MOUNTS},
     {DIR_TOP, "self", .link = self_link},
     {DIR_TOP, "slabinfo", .show = slabinfo_show},
@@ -40,7 +41,8 @@ static const struct proc_node nodes[] = {
 
     {DIR_PROCESS, "comm", .show = comm_show},
     {DIR_PROCESS, "exe", .link = exe_link},
-    {DIR_PROCESS, "fail-nth", .show = fail_nth_show, .store = fail_nth_store, .own_only = true},
+    {DIR_PROCESS, "fail-nth", .show = fail_nth_show, .store = fail_nth_store, .own_only = true,
+     .extra = "inject"},
     {DIR_PROCESS, "fd", .is = DIR_FD},
     {DIR_PROCESS, "maps", .show = maps_show},
     {DIR_PROCESS, "mounts", .text = MOUNTS},
@@ -66,9 +68,9 @@ static const struct proc_node nodes[] = {
     {DIR_KERNEL, "pid_max", .text = AS_TEXT(ID_LIMIT)},
 
     {DIR_SYS, "vm", .is = DIR_VM},
-    {DIR_VM, "compact_memory", .store = compact_store},
+    {DIR_VM, "compact_memory", .store = compact_store, .extra = "compaction"},
     {DIR_VM, "drop_caches", .store = drop_caches_store},
-    {DIR_VM, "hugepages", .show = hugepages_show, .store = hugepages_store},
+    {DIR_VM, "hugepages", .show = hugepages_show, .store = hugepages_store, .extra = "huge"},
     {DIR_VM, "min_free_kbytes", .show = min_free_show},
     {DIR_VM, "mmap_min_addr", .text = "4096"},
     {DIR_VM, "overcommit_memory", .text = "1"}, /* which means always */
@@ -124,6 +126,7 @@ static uint32_t node_mode(const struct proc_node *node)
 static bool node_is_in(const struct proc_node *node, const struct proc_file *directory)
 {
     return node->in == directory->node->is && !node->number_from &&
+           (!node->extra || extra_is_linked(node->extra)) &&
            (!node->own_only || directory->at.pid == current_process()->pid);
 }
 

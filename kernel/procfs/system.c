@@ -5,27 +5,26 @@
 #include "base/machine.h"
 #include "inspect/audit.h"
 #include "inspect/inspect.h"
-#include "mm/pages/extra/lru.h"
-#include "mm/pages/extra/swap.h"
-#include "mm/pages/writeback.h"
+#include "inspect/slabs.h"
+#include "mm/pages/backing.h"
+#include "mm/pages/extra/usage.h"
 #include "mm/probe/counters.h"
-#include "mm/slab/slab.h"
 #include "procfs/contents.h"
 
-static size_t lru_total(enum lru_pool pool, bool active)
+static size_t lru_total(enum lru_pool pool, enum lru_list list)
 {
     size_t sum = 0;
 
     for_each_zone(zone)
-        sum += lru_count(zone, pool, active);
+        sum += lru_count(zone, pool, list);
     return sum;
 }
 
-/* What could be had without swapping: free and file pages, less the reserve. */
+/* What could be had without swapping: free pages and unlocked file pages, less the reserve. */
 static long available_pages(void)
 {
     return (long)zones_free_pages() + COUNTER_READ(nr_file_pages) -
-           (long)zones_watermark(WATERMARK_HIGH);
+           (long)lru_total(POOL_FILE, LRU_LOCKED) - (long)zones_watermark(WATERMARK_HIGH);
 }
 
 /* A gauge is a sum over harts, and can dip below zero while it is being read. */
@@ -37,6 +36,7 @@ static void meminfo_line(struct sink *out, const char *label, long pages)
 int meminfo_show(struct piece *piece)
 {
     struct swap_usage swap = swap_get_usage();
+    size_t locked = lru_total(POOL_ANON, LRU_LOCKED) + lru_total(POOL_FILE, LRU_LOCKED);
     const struct {
         const char *label;
         size_t pages;
@@ -47,12 +47,14 @@ int meminfo_show(struct piece *piece)
         {"Buffers:", 0}, /* metadata is cached in kernel memory */
         {"Cached:", COUNTER_READ(nr_file_pages) + COUNTER_READ(nr_shmem)},
         {"SwapCached:", swap.cached},
-        {"Active:", lru_total(POOL_ANON, true) + lru_total(POOL_FILE, true)},
-        {"Inactive:", lru_total(POOL_ANON, false) + lru_total(POOL_FILE, false)},
-        {"Active(anon):", lru_total(POOL_ANON, true)},
-        {"Inactive(anon):", lru_total(POOL_ANON, false)},
-        {"Active(file):", lru_total(POOL_FILE, true)},
-        {"Inactive(file):", lru_total(POOL_FILE, false)},
+        {"Active:", lru_total(POOL_ANON, LRU_ACTIVE) + lru_total(POOL_FILE, LRU_ACTIVE)},
+        {"Inactive:", lru_total(POOL_ANON, LRU_INACTIVE) + lru_total(POOL_FILE, LRU_INACTIVE)},
+        {"Active(anon):", lru_total(POOL_ANON, LRU_ACTIVE)},
+        {"Inactive(anon):", lru_total(POOL_ANON, LRU_INACTIVE)},
+        {"Active(file):", lru_total(POOL_FILE, LRU_ACTIVE)},
+        {"Inactive(file):", lru_total(POOL_FILE, LRU_INACTIVE)},
+        {"Unevictable:", locked},
+        {"Mlocked:", locked},
         {"SwapTotal:", swap.total},
         {"SwapFree:", swap.total - swap.used},
         {"Dirty:", load_once(&writeback_dirty_pages)},
@@ -110,10 +112,10 @@ static void zone_show(struct sink *out, const struct zone *zone)
     sink_printf(out, "        high     %zu\n", zone->watermarks[WATERMARK_HIGH]);
     sink_printf(out, "        spanned  %lu\n", zone->end_pfn - zone->start_pfn);
     sink_printf(out, "        managed  %zu\n", zone->managed);
-    sink_printf(out, "      nr_zone_inactive_anon %zu\n", lru_count(zone, POOL_ANON, false));
-    sink_printf(out, "      nr_zone_active_anon %zu\n", lru_count(zone, POOL_ANON, true));
-    sink_printf(out, "      nr_zone_inactive_file %zu\n", lru_count(zone, POOL_FILE, false));
-    sink_printf(out, "      nr_zone_active_file %zu\n", lru_count(zone, POOL_FILE, true));
+    sink_printf(out, "      nr_zone_inactive_anon %zu\n", lru_count(zone, POOL_ANON, LRU_INACTIVE));
+    sink_printf(out, "      nr_zone_active_anon %zu\n", lru_count(zone, POOL_ANON, LRU_ACTIVE));
+    sink_printf(out, "      nr_zone_inactive_file %zu\n", lru_count(zone, POOL_FILE, LRU_INACTIVE));
+    sink_printf(out, "      nr_zone_active_file %zu\n", lru_count(zone, POOL_FILE, LRU_ACTIVE));
     sink_printf(out, "  pagesets\n");
     for_each_cpu(cpu) {
         sink_printf(out, "    cpu: %d\n", cpu);

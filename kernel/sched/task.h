@@ -44,6 +44,10 @@ struct task {
     bool reclaiming;   /* its allocations must not start another reclaim */
     unsigned fail_nth; /* see mm/probe/extra/inject.h */
     struct usage usage;
+    struct { /* see proc/extra/thrash.c */
+        uint64_t registers, address;
+        int repeats;
+    } last_fault;
 
     /* Guarded by the scheduler's lock. */
     enum task_state state;
@@ -68,10 +72,7 @@ struct task {
     struct vector_state *vector; /* NULL until it uses vectors, and then `uses_fp` too */
 };
 
-static inline struct task *current_task(void)
-{
-    return this_cpu()->task;
-}
+#define current_task() (this_cpu()->task)
 
 /* Whether the running task is to die as soon as it leaves the kernel. Long loops should ask. */
 static inline bool task_is_killed(void)

@@ -1,21 +1,18 @@
 /* The calls that ask about mapped pages, or say what should become of them. */
 #include "sys/syscall.h"
 
-#include "fs/fs.h"
+#include "fs/regular.h"
 #include "inspect/inspect.h"
 #include "lib/errno.h"
 #include "mm/fault/extra/populate.h"
 #include "mm/fault/fault.h"
 #include "mm/fault/usercopy.h"
 #include "mm/frames/zone.h"
-#include "mm/pages/extra/swap.h"
-#include "mm/pages/pagecache.h"
-#include "mm/pages/unmap.h"
-#include "mm/pages/userpage.h"
-#include "mm/pages/writeback.h"
-#include "mm/reclaim/reclaim.h"
-#include "mm/space/mmap.h"
 #include "sched/task.h"
+
+/* These two are NULL in a kernel that lacks their extras. */
+WEAK int reclaim_range(struct pagetable *table, vaddr_t start, vaddr_t end);
+WEAK void huge_init(void);
 
 #define MS_ASYNC      1
 #define MS_INVALIDATE 2
@@ -52,10 +49,10 @@ static int for_each_part(vaddr_t start, vaddr_t end, part_action *act, long argu
         part.offset += MAX(start, part.start) - part.start;
         part.start = MAX(start, part.start);
         start = part.end = MIN(end, part.end);
-        if (part.start < part.end && act)
+        if (part.start < part.end)
             error = act(space, &part, argument);
-        if (part.object)
-            part.object->ops->drop(part.object);
+        if (part.backing)
+            part.backing->ops->drop(part.backing);
         if (start < end && !error)
             error = sched_pause_point_killable();
     }
@@ -70,17 +67,14 @@ static vaddr_t range_end(vaddr_t start, size_t size)
     return end > start ? end : 0;
 }
 
-/* There is one copy of each page, so MS_ASYNC and MS_INVALIDATE have nothing to do. */
+/* There is one copy of each page, so MS_ASYNC and MS_INVALIDATE have nothing to write or drop. */
 static int part_sync(struct space *space, const struct region_info *part, long flags)
 {
     if ((flags & MS_INVALIDATE) && (part->flags & REGION_LOCKED))
         return -EBUSY;
-    if (!(flags & MS_SYNC) || !(part->flags & REGION_SHARED) || part->object->kind != PAGE_FILE)
+    if (!(part->flags & REGION_SHARED) || part->backing->kind != PAGE_FILE)
         return 0;
-
-    int error = writeback_object(part->object);
-
-    return error ? error : fs_commit();
+    return regular_sync_mapping(part->backing, flags & MS_SYNC);
 }
 
 long sys_msync(vaddr_t start, size_t size, long flags)
@@ -94,46 +88,36 @@ long sys_msync(vaddr_t start, size_t size, long flags)
                                   : -ENOMEM;
 }
 
-static int change_flags(vaddr_t start, vaddr_t end, unsigned clear, unsigned set)
+/* The flags that a piece of advice decides between; it sets at most one of them. */
+static unsigned flags_for_advice(long advice, unsigned *set)
 {
-    struct space *space = current_task()->space;
+    switch (advice) {
+    case MADV_DONTFORK:
+    case MADV_DOFORK:
+        *set = advice == MADV_DONTFORK ? REGION_NO_FORK : 0;
+        return REGION_NO_FORK;
+    case MADV_HUGEPAGE:
+    case MADV_NOHUGEPAGE:
+        *set = advice == MADV_HUGEPAGE ? REGION_HUGE : REGION_NO_HUGE;
+        return REGION_HUGE | REGION_NO_HUGE;
+    default:
+        *set = advice == MADV_RANDOM ? REGION_RANDOM : 0;
+        return REGION_RANDOM;
+    }
+}
 
-    if (start == end)
+static int part_change_flags(struct space *space, const struct region_info *part, long advice)
+{
+    unsigned set, clear = flags_for_advice(advice, &set);
+
+    if ((part->flags & clear) == set)
         return 0;
     sleeplock_acquire(&space->lock);
 
-    int error = space_change_flags(space, start, end, clear, set);
+    int error = space_change_flags(space, part->start, part->end, clear, set);
 
     sleeplock_release(&space->lock);
     return error;
-}
-
-static int change_lock(vaddr_t address, size_t size, bool lock)
-{
-    vaddr_t start = ALIGN_DOWN(address, PAGE_SIZE), end = ALIGN_UP(address + size, PAGE_SIZE);
-
-    if (address + size < address || end < start)
-        return -EINVAL;
-    if (lock && (end - start) / PAGE_SIZE > zones_managed_pages())
-        return -ENOMEM;
-
-    int error = change_flags(start, end, REGION_LOCKED, lock ? REGION_LOCKED : 0);
-
-    if (error || !lock ||
-        !(error = space_populate(current_task()->space, start, end, ACCESS_AS_ALLOWED)))
-        return error;
-    change_flags(start, end, REGION_LOCKED, 0);
-    return error == -ENOMEM ? -EAGAIN : -ENOMEM;
-}
-
-long sys_mlock(vaddr_t start, size_t size)
-{
-    return change_lock(start, size, true);
-}
-
-long sys_munlock(vaddr_t start, size_t size)
-{
-    return change_lock(start, size, false);
 }
 
 /* `origin` is where the answer for address 0 would go. */
@@ -169,8 +153,8 @@ static int part_discard(struct space *space, const struct region_info *part, lon
     if (part->flags & REGION_LOCKED)
         return -EINVAL;
     sleeplock_acquire(&space->lock);
-    unmap_and_prune(&space->table, part->start, part->end);
-    fault_forget_streams(space, part->start, part->end);
+    unmap_range_and_tables(&space->table, part->start, part->end);
+    streams_forget(space, part->start, part->end);
     sleeplock_release(&space->lock);
     return 0;
 }
@@ -179,18 +163,23 @@ static int part_discard(struct space *space, const struct region_info *part, lon
 static int part_prefetch(struct space *space, const struct region_info *part, long unused)
 {
     size_t count = MIN((part->end - part->start) / PAGE_SIZE, zones_managed_pages() / 2);
-    bool is_file = part->object && part->object->kind == PAGE_FILE;
+    bool is_file = part->backing && part->backing->kind == PAGE_FILE;
 
     for (size_t i = 0; i < count && sched_pause_point_killable() == 0; i++) {
         vaddr_t address = part->start + i * PAGE_SIZE;
         struct page *page;
 
         if (inspect_page(space, address).swapped) {
-            if (fault_handle(space, address, REGION_READ, part->end) < 0)
+            streams_expect(space, address, part->end);
+            if (fault_handle(space, address, REGION_READ) < 0)
                 break;
         } else if (is_file) {
-            if (pagecache_get(part->object, part->offset / PAGE_SIZE + i, count - i, &page) < 0)
+            int status = pagecache_get(part->backing, part->offset / PAGE_SIZE + i, &page);
+
+            if (status < 0)
                 break;
+            if (status > 0)
+                read_ahead(part->backing, page->index, count - i);
             page_put(page);
         }
     }
@@ -201,48 +190,51 @@ static int part_page_out(struct space *space, const struct region_info *part, lo
 {
     if (part->flags & REGION_LOCKED)
         return -EINVAL;
-    reclaim_range(&space->table, part->start, part->end);
-    return 0;
+    return reclaim_range(&space->table, part->start, part->end);
 }
 
-static int populate(vaddr_t start, vaddr_t end, unsigned access)
+/* `access` must be allowed in so many words: being writable does not make a region readable. */
+static int part_populate(struct space *space, const struct region_info *part, long access)
 {
-    int error = space_populate(current_task()->space, start, end, access);
+    if (!(part->flags & access))
+        return -EINVAL;
 
-    if (error == -EFAULT || error == -EACCES)
-        return error == -EFAULT ? -ENOMEM : -EINVAL;
+    int error = space_populate(space, part->start, part->end, access);
+
+    if (error == -EFAULT)
+        return -ENOMEM; /* it has just been unmapped */
+    if (error == -EACCES)
+        return -EINVAL;
     return error == 0 || error == -ENOMEM || error == -EINTR ? error : -EFAULT;
 }
 
-long sys_madvise(vaddr_t start, size_t size, long advice)
+long sys_madvise(vaddr_t start, size_t size, long wide_advice)
 {
     vaddr_t end = size > 0 ? range_end(start, size) : start;
+    int advice = wide_advice;
 
     if (!IS_ALIGNED(start, PAGE_SIZE) || end < start || (size > 0 && end == 0))
         return -EINVAL;
-    switch ((int)advice) {
+    switch (advice) {
     case MADV_NORMAL:
     case MADV_RANDOM:
     case MADV_SEQUENTIAL:
-        return for_each_part(start, end, NULL, 0); /* faults find out for themselves */
+    case MADV_DONTFORK:
+    case MADV_DOFORK:
+        return for_each_part(start, end, part_change_flags, advice);
+    case MADV_HUGEPAGE:
+    case MADV_NOHUGEPAGE:
+        return huge_init ? for_each_part(start, end, part_change_flags, advice) : -EINVAL;
     case MADV_WILLNEED:
         return for_each_part(start, end, part_prefetch, 0);
     case MADV_DONTNEED:
         return for_each_part(start, end, part_discard, 0);
     case MADV_PAGEOUT:
-        return for_each_part(start, end, part_page_out, 0);
-    case MADV_DONTFORK:
-        return change_flags(start, end, 0, REGION_NO_FORK);
-    case MADV_DOFORK:
-        return change_flags(start, end, REGION_NO_FORK, 0);
-    case MADV_HUGEPAGE:
-        return change_flags(start, end, REGION_NO_HUGE, REGION_HUGE);
-    case MADV_NOHUGEPAGE:
-        return change_flags(start, end, REGION_HUGE, REGION_NO_HUGE);
+        return reclaim_range ? for_each_part(start, end, part_page_out, 0) : -EINVAL;
     case MADV_POPULATE_READ:
-        return populate(start, end, REGION_READ);
+        return for_each_part(start, end, part_populate, REGION_READ);
     case MADV_POPULATE_WRITE:
-        return populate(start, end, REGION_WRITE);
+        return for_each_part(start, end, part_populate, REGION_WRITE);
     default:
         return -EINVAL;
     }

@@ -1,6 +1,6 @@
 /*
- * Every system call, with linux/calls.h: Linux's number, the name, and the handler's parameters.
- * This file is included once to declare the handlers and once to make the table.
+ * Every system call, with the two included below: Linux's number, the name, and the handler's
+ * parameters. This file is included once to declare the handlers and once to make the table.
  *
  * Arguments arrive as whole registers. The calling convention lets a function assume that a
  * 32-bit argument is sign-extended, which user code need not have done, so every parameter here
@@ -51,15 +51,12 @@ CALL(73, ppoll, vaddr_t list, size_t count, vaddr_t timeout, vaddr_t mask, size_
 /* Memory: memory.c */
 CALL(214, brk, vaddr_t wanted)
 CALL(215, munmap, vaddr_t start, size_t size)
-CALL(216, mremap, vaddr_t start, size_t old_size, size_t new_size, long flags, vaddr_t target)
 CALL(222, mmap, vaddr_t start, size_t size, long protection, long flags, long fd, uint64_t offset)
 CALL(226, mprotect, vaddr_t start, size_t size, long protection)
 CALL(259, riscv_flush_icache, vaddr_t start, vaddr_t end, long flags)
 
 /* Advice about memory: advice.c */
 CALL(227, msync, vaddr_t start, size_t size, long flags)
-CALL(228, mlock, vaddr_t start, size_t size)
-CALL(229, munlock, vaddr_t start, size_t size)
 CALL(232, mincore, vaddr_t start, size_t size, vaddr_t result)
 CALL(233, madvise, vaddr_t start, size_t size, long advice)
 
@@ -100,4 +97,5 @@ CALL(160, uname, vaddr_t result)
 CALL(179, sysinfo, vaddr_t result)
 CALL(278, getrandom, vaddr_t buffer, size_t size, long flags)
 
+#include "extra/calls.h"
 #include "linux/calls.h"

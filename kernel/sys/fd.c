@@ -94,7 +94,7 @@ long sys_fcntl(long fd, long command, uint64_t argument)
 
 static long request_of(int fd, struct file *file, unsigned request, vaddr_t argument)
 {
-    struct object *object = file_object(file);
+    struct backing *backing = file_backing(file);
     int value;
 
     if (request == FIOCLEX || request == FIONCLEX)
@@ -105,8 +105,8 @@ static long request_of(int fd, struct file *file, unsigned request, vaddr_t argu
         change_flags(file, O_NONBLOCK, value ? O_NONBLOCK : 0);
         return 0;
     }
-    if (request == FIONREAD && object) {
-        value = object_size(object) - load_once(&file->offset);
+    if (request == FIONREAD && backing) {
+        value = backing_size(backing) - load_once(&file->offset);
         return copy_to_user(argument, &value, sizeof(value));
     }
     return file->ops->ioctl ? file->ops->ioctl(file, request, argument) : -ENOTTY;

@@ -36,10 +36,10 @@ static inline bool file_allows(const struct file *file, enum direction direction
 static NOINLINE ssize_t write_within_limit(struct file *file, vaddr_t buffer, size_t size,
                                            uint64_t *offset)
 {
-    struct object *object = file_object(file);
+    struct backing *backing = file_backing(file);
 
-    if (object && size > 0) {
-        uint64_t start = file->flags & O_APPEND ? object_size(object) : *offset;
+    if (backing && size > 0) {
+        uint64_t start = file->flags & O_APPEND ? backing_size(backing) : *offset;
 
         if (limit_check_file_size(start + 1) < 0)
             return -EFBIG;
@@ -116,7 +116,7 @@ static ssize_t transfer_at(int fd, enum direction direction, vaddr_t buffer, siz
         return -EBADF;
 
     /* A file in /proc keeps state between reads, which the offset's lock guards. */
-    bool locks = !file_object(file);
+    bool locks = !file_backing(file);
     ssize_t result = file->ops->seekable ? 0 : -ESPIPE;
     if (result == 0 && locks)
         result = offset_lock(file);
@@ -213,8 +213,8 @@ long sys_writev(long fd, vaddr_t vector, size_t count)
 /* Where a seek leads. To SEEK_DATA and SEEK_HOLE, a file is all data, as lseek(2) allows. */
 static int64_t seek_target(struct file *file, int64_t offset, unsigned whence)
 {
-    struct object *object = file_object(file);
-    uint64_t size = object ? object_size(object) : 0;
+    struct backing *backing = file_backing(file);
+    uint64_t size = backing ? backing_size(backing) : 0;
     uint64_t base = 0;
 
     if (whence == SEEK_DATA || whence == SEEK_HOLE) {
@@ -302,7 +302,7 @@ long sys_getdents64(long fd, vaddr_t buffer, size_t size)
 /* Changes the size of a file that has contents. */
 int file_resize(struct file *file, uint64_t size)
 {
-    if (size > object_size(file_object(file)) && limit_check_file_size(size) < 0)
+    if (size > backing_size(file_backing(file)) && limit_check_file_size(size) < 0)
         return -EFBIG;
     return regular_truncate(file->inode, size);
 }
@@ -316,7 +316,7 @@ long sys_ftruncate(long fd, long size)
     if (!file)
         return -EBADF;
 
-    bool allowed = file_object(file) && file_writable(file);
+    bool allowed = file_backing(file) && file_writable(file);
     int error = allowed ? file_resize(file, size) : -EINVAL;
     file_put(file);
     return error;
@@ -329,7 +329,7 @@ long sys_fsync(long fd)
     if (!file)
         return -EBADF;
 
-    bool on_disk = file_object(file) || (file->inode && file_is_directory(file));
+    bool on_disk = file_backing(file) || (file->inode && file_is_directory(file));
     int error = on_disk ? regular_sync(file->inode) : -EINVAL;
     file_put(file);
     return error;

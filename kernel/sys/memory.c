@@ -1,14 +1,13 @@
-/* The calls that change what is mapped. They check the arguments, and mm/space/mmap.h does the
- * rest. */
+/* The calls that change what is mapped. They check the arguments, and mm/space does the rest. */
 #include "sys/syscall.h"
 
 #include "devfs/devfile.h"
 #include "fs/fdtable.h"
 #include "lib/errno.h"
 #include "mm/fault/extra/populate.h"
-#include "mm/pages/shmem.h"
-#include "mm/space/mmap.h"
 #include "sched/task.h"
+
+#define PROT_SEM 0x8 /* asks for atomic instructions to work, as they always do */
 
 #define MAP_SHARED          0x01
 #define MAP_PRIVATE         0x02
@@ -31,18 +30,16 @@
     (MAP_TYPE | MAP_FIXED | MAP_ANONYMOUS | MAP_DENYWRITE | MAP_EXECUTABLE | MAP_LOCKED | \
      MAP_NORESERVE | MAP_POPULATE | MAP_NONBLOCK | MAP_STACK | MAP_FIXED_NOREPLACE)
 
-#define MREMAP_MAYMOVE 1
-#define MREMAP_FIXED   2
-
 #define FLUSH_ICACHE_LOCAL 1
 
-struct mapping_request {
+/* The arguments of one mmap. */
+struct mmap_request {
     vaddr_t start;
     size_t size;
     int flags;             /* MAP_* */
     unsigned region_flags; /* REGION_* */
-    struct object *object; /* held */
-    uint64_t index;
+    struct file *file;     /* NULL with MAP_ANONYMOUS */
+    uint64_t offset;
 };
 
 /* The break is unchanged on failure, and that is how the caller learns of it. */
@@ -59,53 +56,15 @@ long sys_brk(vaddr_t wanted)
     return result;
 }
 
-/* Leaves the object NULL for /dev/zero, which is anonymous memory by another name. */
-static int request_use_file(struct mapping_request *request, struct file *file, uint64_t offset)
-{
-    bool shared = request->region_flags & REGION_SHARED;
-
-    if (file->flags & O_PATH)
-        return -EBADF;
-    if (!file_readable(file) ||
-        (shared && (request->region_flags & REGION_WRITE) && !file_writable(file)))
-        return -EACCES;
-    if (shared && !file_writable(file))
-        request->region_flags |= REGION_NEVER_WRITE;
-    if (device_is_zero(file))
-        return 0;
-    if (!file_object(file))
-        return -ENODEV;
-    if (offset > INT64_MAX - request->size)
-        return -EOVERFLOW;
-    request->index = offset / PAGE_SIZE;
-    request->object = file_object(file);
-    request->object->ops->hold(request->object);
-    return 0;
-}
-
-static int request_find_object(struct mapping_request *request, int fd, uint64_t offset)
-{
-    if (!(request->flags & MAP_ANONYMOUS)) {
-        struct file *file = fd_get(fd);
-        int error = file ? request_use_file(request, file, offset) : -EBADF;
-
-        if (file)
-            file_put(file);
-        if (error)
-            return error;
-    }
-    if (!request->object && (request->region_flags & REGION_SHARED) &&
-        !(request->object = shmem_create(request->size)))
-        return -ENOMEM;
-    return 0;
-}
-
-static long request_place(struct space *space, const struct mapping_request *request)
+/* Where the mapping is to start, or an error. */
+static long request_place(struct space *space, const struct mmap_request *request)
 {
     vaddr_t start = request->start;
 
-    if (!(request->flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)))
-        return (start = space_choose_address(space, start, request->size)) ? (long)start : -ENOMEM;
+    if (!(request->flags & (MAP_FIXED | MAP_FIXED_NOREPLACE))) {
+        start = space_choose_address(space, start, request->size);
+        return start ? (long)start : -ENOMEM;
+    }
     if (!range_is_user(start, request->size))
         return -ENOMEM;
     if (!IS_ALIGNED(start, PAGE_SIZE))
@@ -118,48 +77,85 @@ static long request_place(struct space *space, const struct mapping_request *req
     return start;
 }
 
-static long request_map(struct space *space, const struct mapping_request *request)
+/* Whether the flags make sense, and the file allows them. Unknown ones count only if validated. */
+static int request_check(const struct mmap_request *request)
 {
-    sleeplock_acquire(&space->lock);
+    const unsigned shared_write = REGION_SHARED | REGION_WRITE;
+    struct file *file = request->file;
+    int type = request->flags & MAP_TYPE;
 
+    if (file && file_backing(file) && request->offset > INT64_MAX - request->size)
+        return -EOVERFLOW;
+    if (type == 0 || type > MAP_SHARED_VALIDATE || (type == MAP_SHARED_VALIDATE && !file))
+        return -EINVAL;
+    if (type == MAP_SHARED_VALIDATE && (request->flags & ~(MAP_KNOWN | MAP_GROWSDOWN)))
+        return -EOPNOTSUPP;
+    if (file && (request->region_flags & shared_write) == shared_write && !file_writable(file))
+        return -EACCES;
+    if (file && !file_readable(file))
+        return -EACCES;
+    if (file && !file_backing(file) && !device_is_zero(file))
+        return -ENODEV;
+    return request->flags & MAP_GROWSDOWN ? -EINVAL : 0;
+}
+
+/* Makes the region, and gives its address or an error. The space is locked. */
+static long request_map(struct space *space, const struct mmap_request *request)
+{
     long start = request_place(space, request);
-    int error = start < 0 ? 0
-                          : space_map(space, start, start + request->size, request->region_flags,
-                                      request->object, request->index);
+    int error = start < 0 ? start : request_check(request);
+    unsigned flags = request->region_flags;
 
-    sleeplock_release(&space->lock);
+    if (error)
+        return error;
+    if (request->file && (flags & REGION_SHARED) && !file_writable(request->file))
+        flags |= REGION_NEVER_WRITE;
+
+    /* /dev/zero has no backing: it is anonymous memory by another name. */
+    struct backing *backing = request->file ? file_backing(request->file) : NULL;
+
+    if (backing || !(flags & REGION_SHARED)) {
+        error = space_map(space, start, start + request->size, flags, backing,
+                          backing ? request->offset / PAGE_SIZE : 0);
+    } else if ((backing = shmem_create(request->size))) {
+        error = space_map(space, start, start + request->size, flags, backing, 0);
+        backing->ops->drop(backing);
+    } else {
+        error = -ENOMEM;
+    }
     return error ? error : start;
 }
 
-/* As on Linux, unknown flags are ignored unless the caller asks for them to be validated. */
-static int mmap_check_flags(int flags)
-{
-    int type = flags & MAP_TYPE;
-
-    if (type == 0 || type > MAP_SHARED_VALIDATE || (flags & (MAP_GROWSDOWN | MAP_HUGETLB)))
-        return -EINVAL;
-    if (type == MAP_SHARED_VALIDATE && (flags & MAP_ANONYMOUS))
-        return -EINVAL;
-    return type == MAP_SHARED_VALIDATE && (flags & ~MAP_KNOWN) ? -EOPNOTSUPP : 0;
-}
-
+/* The errors are looked for in the same order as on Linux. */
 long sys_mmap(vaddr_t start, size_t size, long protection, long flags, long fd, uint64_t offset)
 {
     struct space *space = current_task()->space;
-    struct mapping_request request = {start, ALIGN_UP(size, PAGE_SIZE), flags, 0, NULL, 0};
-    long result = mmap_check_flags(flags);
+    struct mmap_request request = {
+        start, ALIGN_UP(size, PAGE_SIZE), flags, protection & REGION_PERMISSIONS, NULL, offset};
+    long result;
 
-    if (size == 0 || !IS_ALIGNED(offset, PAGE_SIZE))
+    if (!IS_ALIGNED(offset, PAGE_SIZE))
         return -EINVAL;
-    if (size > USER_END)
-        return -ENOMEM;
-    request.region_flags = (protection & REGION_RIGHTS) | (flags & MAP_SHARED ? REGION_SHARED : 0) |
-                           (flags & MAP_LOCKED ? REGION_LOCKED : 0);
-    if (result || (result = request_find_object(&request, fd, offset)))
-        return result;
-    result = request_map(space, &request);
-    if (request.object)
-        request.object->ops->drop(request.object);
+    if (!(flags & MAP_ANONYMOUS) && !(request.file = fd_get(fd)))
+        return -EBADF;
+    if (flags & MAP_SHARED)
+        request.region_flags |= REGION_SHARED;
+    if (flags & MAP_LOCKED)
+        request.region_flags |= REGION_LOCKED;
+
+    if (request.file && (request.file->flags & O_PATH)) {
+        result = -EBADF;
+    } else if (size == 0 || (flags & MAP_HUGETLB)) {
+        result = -EINVAL;
+    } else if (size > USER_END) {
+        result = -ENOMEM;
+    } else {
+        sleeplock_acquire(&space->lock);
+        result = request_map(space, &request);
+        sleeplock_release(&space->lock);
+    }
+    if (request.file)
+        file_put(request.file);
 
     /* The mapping stands even if this fails. */
     if (result > 0 &&
@@ -185,90 +181,22 @@ long sys_munmap(vaddr_t start, size_t size)
 long sys_mprotect(vaddr_t start, size_t size, long protection)
 {
     struct space *space = current_task()->space;
+    vaddr_t end = start + ALIGN_UP(size, PAGE_SIZE);
 
     if (!IS_ALIGNED(start, PAGE_SIZE))
         return -EINVAL;
     if (size == 0)
         return 0;
-    if (protection & ~REGION_RIGHTS)
-        return -EINVAL;
-    if (!range_is_user(start, size))
+    if (end <= start)
         return -ENOMEM;
+    if (protection & ~(REGION_PERMISSIONS | PROT_SEM))
+        return -EINVAL;
     sleeplock_acquire(&space->lock);
 
-    int error = space_change_flags(space, start, start + ALIGN_UP(size, PAGE_SIZE), REGION_RIGHTS,
-                                   protection);
+    int error = space_change_flags(space, start, end, REGION_PERMISSIONS, protection & ~PROT_SEM);
 
     sleeplock_release(&space->lock);
     return error;
-}
-
-/* What is at the target goes first, and stays gone even if the move then fails; as on Linux. */
-static long remap_to(struct space *space, vaddr_t start, size_t old_size, size_t new_size,
-                     vaddr_t target)
-{
-    int error = space_unmap(space, target, target + new_size);
-
-    if (!error && old_size > new_size)
-        error = space_unmap(space, start + new_size, start + old_size);
-    if (!error && !region_at(space, start))
-        error = -EFAULT;
-    if (!error)
-        error = space_move(space, start, MIN(old_size, new_size), target, new_size);
-    return error ? error : (long)target;
-}
-
-static long remap(struct space *space, vaddr_t start, size_t old_size, size_t new_size, int flags,
-                  vaddr_t target)
-{
-    const struct region *region = region_at(space, start);
-    int error;
-
-    if (!region || !range_is_user(start, old_size))
-        return -EFAULT;
-    if (!(flags & MREMAP_FIXED) && new_size <= old_size) {
-        error = new_size < old_size ? space_unmap(space, start + new_size, start + old_size) : 0;
-        return error ? error : (long)start;
-    }
-    if (old_size == 0 && !(region->flags & REGION_SHARED))
-        return -EINVAL;
-    if (region->object && region_index(region, start) * PAGE_SIZE > INT64_MAX - new_size)
-        return -EINVAL; /* as in mmap, or offsets could be walked on until they wrap round */
-    if (start + MIN(old_size, new_size) > region->end)
-        return -EFAULT;
-    if (flags & MREMAP_FIXED)
-        return remap_to(space, start, old_size, new_size, target);
-    if (old_size > 0 && space_grow_in_place(space, start + old_size, new_size - old_size) == 0)
-        return start;
-    if (!(flags & MREMAP_MAYMOVE) || !(target = space_choose_address(space, 0, new_size)))
-        return -ENOMEM;
-    return remap_to(space, start, old_size, new_size, target);
-}
-
-long sys_mremap(vaddr_t start, size_t old_size, size_t new_size, long flags, vaddr_t target)
-{
-    struct space *space = current_task()->space;
-
-    old_size = ALIGN_UP(old_size, PAGE_SIZE);
-    new_size = ALIGN_UP(new_size, PAGE_SIZE);
-    if ((flags & ~(MREMAP_MAYMOVE | MREMAP_FIXED)) || flags == MREMAP_FIXED ||
-        !IS_ALIGNED(start, PAGE_SIZE) || new_size == 0)
-        return -EINVAL;
-    if ((flags & MREMAP_FIXED) && (!IS_ALIGNED(target, PAGE_SIZE) || target < USER_START ||
-                                   !range_is_user(target, new_size) ||
-                                   (target < start + old_size && start < target + new_size)))
-        return -EINVAL;
-    if (new_size > USER_END)
-        return -ENOMEM;
-    sleeplock_acquire(&space->lock);
-
-    long result = remap(space, start, old_size, new_size, flags, target);
-    bool locked = result > 0 && (region_at(space, result)->flags & REGION_LOCKED);
-
-    sleeplock_release(&space->lock);
-    if (locked)
-        space_populate(space, result, result + new_size, ACCESS_AS_ALLOWED);
-    return result;
 }
 
 /* It always reaches every thread, which is more than FLUSH_ICACHE_LOCAL asks for. */

@@ -7,9 +7,9 @@
 #include "lib/string.h"
 #include "sched/task.h"
 
-/* Being weak, the handlers in linux/ need not be linked. Their places in the table are then NULL.
- */
+/* Being weak, the handlers in extra/ and linux/ need not be linked. Their places are then NULL. */
 #define CALL(number, name, ...) WEAK long sys_##name(__VA_ARGS__);
+#include "sys/extra/calls.h"
 #include "sys/linux/calls.h"
 #undef CALL
 

@@ -7,7 +7,7 @@
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
 #include "mm/frames/zone.h"
-#include "mm/pages/extra/swap.h"
+#include "mm/pages/extra/usage.h"
 #include "mm/probe/counters.h"
 
 #define REBOOT_MAGIC      0xfee1deadU

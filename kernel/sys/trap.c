@@ -14,6 +14,7 @@
 #include "exec/sigframe.h"
 #include "lib/errno.h"
 #include "mm/fault/fault.h"
+#include "proc/extra/oom.h"
 #include "proc/process.h"
 #include "sched/fpu.h"
 #include "sys/syscall.h"
@@ -104,10 +105,12 @@ static void user_page_fault(const struct trap_frame *frame, uint64_t cause, vadd
     unsigned access = cause == CAUSE_STORE_PAGE_FAULT  ? REGION_WRITE
                       : cause == CAUSE_LOAD_PAGE_FAULT ? REGION_READ
                                                        : REGION_EXEC;
-    int error = fault_handle_or_kill(current_task()->space, address, access);
+    int result = fault_handle_or_kill(current_task()->space, address, access);
 
-    if (unlikely(error))
-        user_fault_refused(frame, cause, address, error);
+    if (unlikely(result < 0))
+        user_fault_refused(frame, cause, address, result);
+    else if (unlikely(result > 0))
+        oom_watch_for_thrashing(address);
 }
 
 static NOINLINE void trap_handle_other(struct trap_frame *frame, uint64_t cause)

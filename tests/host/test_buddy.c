@@ -5,8 +5,8 @@
 
 #include "arch/mmu.h"
 #include "mm/frames/alloc.h"
-#include "mm/frames/buddy.h"
-#include "mm/frames/pcp.h"
+#include "mm/frames/extra/batch.h"
+#include "mm/frames/extra/mobility.h"
 #include "mm/probe/counters.h"
 #include "mm/probe/extra/inject.h"
 
@@ -122,7 +122,7 @@ static void check_zone(struct zone *zone)
             }
         }
         expect_equal(zone->pcp[cpu].count, count);
-        assert_in_range(count, 0, zone->pcp_high + zone->pcp_batch);
+        expect_between(count, 0, zone->pcp_high + zone->pcp_batch);
     }
 }
 
@@ -169,8 +169,6 @@ static void give(size_t which)
     memset(&holders[block.page - page_array], ALLOCATOR, block.count);
     if (block.exact)
         free_pages_exact(block.page, block.count * PAGE_SIZE);
-    else if (block.count == 1 && dice_one_in(&dice, 4))
-        free_page_cold(block.page);
     else
         free_pages(block.page, log2_up(block.count));
 }
@@ -231,7 +229,7 @@ static void isolate_at_random(void)
 
     if (zone) {
         zone_lock(zone);
-        buddy_set_mobility(zone, page, dice_one_in(&dice, 2) ? ISOLATED : MOVABLE);
+        mobility_set(zone, page, dice_one_in(&dice, 2) ? ISOLATED : MOVABLE);
         zone_unlock(zone);
     }
 }
@@ -338,7 +336,7 @@ static void machine_invent(void)
 
         if (dice_one_in(&dice, 2))
             end = ALIGN_UP(end, BIT(dice_between(&dice, 12, 21)));
-        machine.memory[i] = (struct machine_range){at, end, dice_below(&dice, 3)};
+        machine.memory[i] = (struct machine_range){at, end, dice_below(&dice, 3), false};
         at = end + (dice_one_in(&dice, 2) ? dice_below(&dice, 3 * MiB) : 0);
     }
     for (int i = 0; i < machine.reserved_count; i++) {
@@ -365,7 +363,7 @@ static void the_kernel_image_is_never_handed_out(void **state)
     machine = (struct machine){.memory = {{RAM_START, RAM_START + 16 * MiB}}, .memory_count = 1};
     standin_start_cpus(1, 1);
     standin_map_ram();
-    machine.reserved[0] = (struct machine_range){RAM_START + 4097, RAM_START + MiB + 1, 0};
+    machine.reserved[0] = (struct machine_range){RAM_START + 4097, RAM_START + MiB + 1, 0, false};
     frames_init(&machine, machine.reserved[0].start, machine.reserved[0].end);
     machine.reserved_count = 1;
     model_start();
@@ -473,18 +471,16 @@ static void no_request_fails_while_its_pages_lie_in_per_cpu_lists(void **state)
     }
 }
 
-static void a_hot_page_is_used_first_and_a_cold_one_last(void **state)
+static void the_page_freed_last_is_used_first(void **state)
 {
     boot_frames(8192, 1);
 
-    void *hot = kalloc(), *cold = kalloc();
+    void *hot = kalloc(), *colder = kalloc();
 
+    kalloc_free(colder);
     kalloc_free(hot);
-    free_page_cold(virt_to_page(cold));
     assert_ptr_equal(kalloc(), hot);
-    while (zones[0].pcp[0].count > 1)
-        assert_ptr_not_equal(kalloc(), cold);
-    assert_ptr_equal(kalloc(), cold);
+    assert_ptr_equal(kalloc(), colder);
 }
 
 static void single_pages_seldom_take_the_zone_lock(void **state)
@@ -494,7 +490,7 @@ static void single_pages_seldom_take_the_zone_lock(void **state)
         standin_become(i % MAX_CPUS);
         take(1, false, ALLOC_MOVABLE);
     }
-    assert_in_range(COUNTER_READ(zone_lock), 1, 8192 / 16);
+    expect_between(COUNTER_READ(zone_lock), 1, 8192 / 16);
 
     long locks = COUNTER_READ(zone_lock);
 
@@ -517,7 +513,7 @@ static void a_long_list_of_one_mobility_does_not_starve_the_other(void **state)
 
     for (int i = 0; i < 100; i++)
         free_pages(alloc_pages(0, ALLOC_MOVABLE), 0);
-    assert_in_range(COUNTER_READ(pcp_refill) - refills, 1, 2);
+    expect_between(COUNTER_READ(pcp_refill) - refills, 1, 2);
     give_all();
 }
 
@@ -541,7 +537,8 @@ static void a_page_freed_as_zeros_is_cleared_again_after_another_use(void **stat
 
     struct page *page = alloc_pages(0, ALLOC_ZERO);
 
-    free_page_zeroed(page);
+    page->flags = PAGE_ZEROED;
+    free_pages(page, 0);
     assert_ptr_equal(alloc_pages(0, ALLOC_ZERO), page);
     assert_true(page_is_filled(page_address(page), 0));
     memset(page_address(page), 0xff, PAGE_SIZE);
@@ -607,7 +604,7 @@ static void a_hole_is_never_cut_from_a_free_or_isolated_pageblock(void **state)
 
     struct page *emptied = take(256, false, ALLOC_MOVABLE);
 
-    buddy_set_mobility(zones, emptied, ISOLATED);
+    mobility_set(zones, emptied, ISOLATED);
     assert_null(alloc_page_in_hole(zones));
 
     struct page *movable = take(256, false, ALLOC_MOVABLE), *fixed = take(256, false, ALLOC_SLEEP);
@@ -634,7 +631,7 @@ static void bad_frees_are_named(void **state)
     expect_panic(kalloc_free((char *)page_address(single) + 8), "not the start of a page");
     free_pages(single, 0);
     expect_panic(free_pages(single, 0), DEBUG ? "allocated at.*freed at.*double" : "double free");
-    expect_panic(free_page_cold(single), "double free");
+    expect_panic(kalloc_free(page_address(single)), "double free");
     free_pages(first, 3);
     free_pages(second, 3);
     pcp_drain_all();
@@ -683,7 +680,7 @@ int main(void)
         TEST(each_kind_of_request_stops_at_its_own_floor),
         TEST(the_pressure_hook_is_called_until_it_helps),
         TEST(no_request_fails_while_its_pages_lie_in_per_cpu_lists),
-        TEST(a_hot_page_is_used_first_and_a_cold_one_last),
+        TEST(the_page_freed_last_is_used_first),
         TEST(single_pages_seldom_take_the_zone_lock),
         TEST(a_long_list_of_one_mobility_does_not_starve_the_other),
         TEST(zeroed_pages_are_zero_even_when_reused),

@@ -6,6 +6,7 @@
 #include "lib/errno.h"
 #include "mm/frames/alloc.h"
 #include "mm/frames/zone.h"
+#include "mm/mmu/extra/hugetable.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/mmu/pagetable.h"
 #include "mm/probe/counters.h"
@@ -55,13 +56,12 @@ static void unmap(vaddr_t start, vaddr_t end)
     spin_lock(&table.lock);
     for_each_run(run, &table, start, end) {
         if (run.huge) {
-            pagetable_clear_huge(&table, run.entries);
+            huge_clear(&table, run.ptes);
             continue;
         }
-        for (size_t i = 0; i < run.count; i++) {
-            pagetable_count_entries(run.entries, run.entries[i] ? -1 : 0);
-            pte_write(&run.entries[i], 0);
-        }
+        for (size_t i = 0; i < run.count; i++)
+            if (run.ptes[i])
+                pte_clear(&run.ptes[i]);
     }
     pagetable_prune(&table, start, end, &batch);
     tlb_batch_finish(&batch);
@@ -86,12 +86,13 @@ static void map_small(size_t page)
         unmap(address_of(page), address_of(page) + PAGE_SIZE);
     } else if (level == LEVEL_LEAF) {
         expect_equal(*place, leaves[page]);
-        pagetable_count_entries(place, !*place);
+        if (*place)
+            pte_clear(place);
         leaves[page] = dice_one_in(&dice, 4) ? pte_for_slot(dice_between(&dice, 1, 9999))
                                              : pte_make(dice_below(&dice, BIT(30)), LEAF_FLAGS);
-        pte_write(place, leaves[page]);
+        pte_fill(place, leaves[page]);
     } else {
-        expect_equal(pte_narrow(*place, level, address_of(page)), leaves[page]);
+        expect_equal(*place + pte_make(page % HUGE_PAGES, 0), leaves[page]);
     }
 }
 
@@ -105,7 +106,7 @@ static void map_huge(size_t stretch)
     pte_t *place = pagetable_prepare(&table, stretches[stretch], &level, ALLOC_SLEEP);
 
     expect_equal(*place, 0);
-    pagetable_set_huge(&table, place, pte_make(first, LEAF_FLAGS), table_page_alloc(ALLOC_SLEEP));
+    huge_fill(&table, place, pte_make(first, LEAF_FLAGS), table_page_alloc(ALLOC_SLEEP));
     for (size_t i = 0; i < HUGE_PAGES; i++)
         leaves[stretch * HUGE_PAGES + i] = pte_make(first + i, LEAF_FLAGS);
 }
@@ -121,8 +122,8 @@ static void check_runs(vaddr_t start, vaddr_t end)
         assert_true(reached <= run.start && run.start < run.end && run.end <= end);
         expect_equal(run.end - run.start, run.count * (run.huge ? HUGE_SIZE : PAGE_SIZE));
         for (vaddr_t at = run.start; at < run.end; at += PAGE_SIZE)
-            seen += (at + 1) * (run.huge ? pte_narrow(*run.entries, LEVEL_MIDDLE, at)
-                                         : run.entries[(at - run.start) / PAGE_SIZE]);
+            seen += (at + 1) * (run.huge ? *run.ptes + pte_make((at - run.start) / PAGE_SIZE, 0)
+                                         : run.ptes[(at - run.start) / PAGE_SIZE]);
         reached = run.end;
     }
     spin_unlock(&table.lock);

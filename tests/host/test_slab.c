@@ -1,6 +1,7 @@
 /* Slab caches and kmalloc. Each live object holds a pattern, which any overlap would spoil. */
 #include "check.h"
 
+#include "inspect/slabs.h"
 #include "lib/string.h"
 #include "mm/frames/zone.h"
 #include "mm/probe/counters.h"
@@ -77,7 +78,7 @@ static size_t check_slabs(struct list *list, size_t least, size_t most, size_t *
 
     list_for_each(slab, list, struct page, link) {
         expect_equal(slab->kind, PAGE_SLAB);
-        assert_in_range(slab->in_use, least, most);
+        expect_between(slab->in_use, least, most);
         *taken += slab->in_use;
         count++;
     }
@@ -251,6 +252,23 @@ static void a_hart_that_reuses_objects_leaves_the_slabs_alone(void **state)
     expect_equal(COUNTER_READ(slab_refill) + COUNTER_READ(slab_flush), before);
 }
 
+static void a_small_request_for_dma32_never_gets_higher_memory(void **state)
+{
+    machine =
+        (struct machine){.memory = {{4 * GiB - 8 * MiB, 4 * GiB + 8 * MiB}}, .memory_count = 1};
+    standin_boot(1);
+    standin_start_objects();
+    live_count = 0;
+    for (size_t i = 0; i < 2000; i++) {
+        bool low = dice_one_in(&dice, 3);
+        void *address = take(NULL, dice_between(&dice, 1, 3 * KiB), low ? ALLOC_DMA32 : 0);
+
+        expect(!low || virt_to_phys(address) < 4 * GiB, "a DMA32 request got %p", address);
+        if (dice_one_in(&dice, 2))
+            give(dice_below(&dice, live_count));
+    }
+}
+
 static void failures_are_clean(void **state)
 {
     boot(64, 1);
@@ -338,6 +356,7 @@ int main(void)
         TEST(a_constructor_runs_once_and_its_work_survives_a_free),
         TEST(shrinking_empties_every_magazine_and_counts_the_pages),
         TEST(a_hart_that_reuses_objects_leaves_the_slabs_alone),
+        TEST(a_small_request_for_dma32_never_gets_higher_memory),
         TEST(failures_are_clean),
         TEST(wild_frees_are_named),
         TEST(a_double_free_is_named_wherever_the_object_has_got_to),

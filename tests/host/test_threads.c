@@ -7,7 +7,8 @@
 #include <pthread.h>
 
 #include "base/print.h"
-#include "mm/frames/pcp.h"
+#include "inspect/slabs.h"
+#include "mm/frames/zone.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/slab/kmalloc.h"
 #include "mm/slab/slab.h"

@@ -137,7 +137,7 @@ static void check_next(uint32_t from)
         if (places[i].value && places[i].index >= from &&
             (!wanted.value || places[i].index < wanted.index))
             wanted = places[i];
-    assert_ptr_equal(radix_next(&radix, &index), wanted.value);
+    assert_ptr_equal(radix_next(&radix, &index, RADIX_ANY), wanted.value);
     expect_equal(index, wanted.index);
 }
 

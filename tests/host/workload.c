@@ -9,8 +9,10 @@
 #include "workload.h"
 
 #include "base/print.h"
+#include "check.h"
 #include "mm/frames/alloc.h"
 #include "mm/frames/zone.h"
+#include "mm/mmu/extra/hugetable.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/mmu/pagetable.h"
 #include "standin.h"
@@ -45,7 +47,6 @@ static struct area {
     vaddr_t address; /* of its one page, while it may be used; or 0 */
 } areas[AREAS];
 
-static struct dice dice;
 static size_t space_count, operations;
 
 static bool entry_allows(pte_t entry, const struct outcome *leaf)
@@ -129,20 +130,19 @@ static void unmap(struct space *space, vaddr_t start, vaddr_t end, bool prune)
 
     record_range(space, start, end, 0);
     tlb_batch_init(&batch, &space->table.tlb, frames_release);
-    tlb_batch_add_range(&batch, start, end - start);
     spin_lock(&space->table.lock);
     for_each_run(run, &space->table, start, end) {
-        for (pte_t *place = run.entries; place < run.entries + run.count; place++) {
+        for (pte_t *place = run.ptes; place < run.ptes + run.count; place++) {
             pte_t entry = pte_read(place);
 
             if (run.huge) {
-                pagetable_clear_huge(&space->table, place);
+                huge_clear(&space->table, place);
             } else if (entry) {
-                pte_write(place, 0);
-                pagetable_count_entries(place, -1);
+                pte_clear(place);
             }
             for (size_t i = 0; entry && i < (run.huge ? HUGE_PAGES : 1); i++)
-                tlb_batch_add_page(&batch, pte_page(entry) + i);
+                tlb_batch_add(&batch, run.start + (place - run.ptes + i) * PAGE_SIZE,
+                              pte_page(entry) + i);
         }
     }
     if (prune) {
@@ -174,8 +174,9 @@ static void map_small(struct space *space, size_t page)
     pte_t old = pte_read(place);
 
     space->will_be[page] = pte_for_page(frame, USER_PAGE | (code ? PTE_X : PTE_WRITABLE));
-    pte_write(place, space->will_be[page]);
-    pagetable_count_entries(place, !old);
+    if (old)
+        pte_clear(place);
+    pte_fill(place, space->will_be[page]);
     if (old) {
         tlb_fence(&space->table.tlb, watched[page], PAGE_SIZE);
         free_pages(pte_page(old), 0);
@@ -197,7 +198,7 @@ static void map_huge(struct space *space, vaddr_t start)
 
     record_range(space, start, start + HUGE_SIZE, entry);
     spin_lock(&space->table.lock);
-    pagetable_set_huge(&space->table, place, entry, spare);
+    huge_fill(&space->table, place, entry, spare);
     spin_unlock(&space->table.lock);
 }
 
@@ -209,7 +210,7 @@ static void toggle_writing(struct space *space, size_t page)
     space->will_be[page] ^= PTE_WRITABLE;
     spin_lock(&space->table.lock);
     for_each_run(run, &space->table, watched[page], watched[page] + PAGE_SIZE)
-        pte_write(run.entries, space->will_be[page]);
+        pte_change(run.ptes, space->will_be[page]);
     if (space->was[page] & PTE_W)
         tlb_fence(&space->table.tlb, watched[page], PAGE_SIZE);
     spin_unlock(&space->table.lock);

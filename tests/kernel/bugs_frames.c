@@ -9,7 +9,7 @@
 #include "mm/pages/extra/swap.h"
 #include "mm/pages/userpage.h"
 #include "mm/probe/counters.h"
-#include "mm/space/mmap.h"
+#include "mm/space/space.h"
 #include "sched/task.h"
 
 #define ADDRESS 0x40000
@@ -22,7 +22,7 @@ static pte_t *mapping_make(void)
 
     ASSERT(space);
     ASSERT(!space_map(space, ADDRESS, ADDRESS + PAGE_SIZE, REGION_READ | REGION_WRITE, NULL, 0));
-    ASSERT(!fault_handle(space, ADDRESS, REGION_WRITE, ADDRESS + PAGE_SIZE));
+    ASSERT(!fault_handle(space, ADDRESS, REGION_WRITE));
     return pagetable_walk(&space->table, ADDRESS, &level);
 }
 
@@ -37,7 +37,7 @@ static void mapping_forge(struct page *page)
 {
     pte_t *place = mapping_make(), entry = *place;
 
-    pte_write(place, pte_for_page(page, entry & PTE_FLAGS));
+    pte_change(place, pte_for_page(page, entry & PTE_FLAGS));
     page_put(pte_page(entry));
 }
 

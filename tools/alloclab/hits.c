@@ -39,7 +39,7 @@ static void process_create(struct pagetable *table, size_t pages)
 
         if (!place)
             fail("too many pages");
-        pte_write(place, pte_make(first_pfn, PTE_V | PTE_R | PTE_U | PTE_A));
+        pte_fill(place, pte_make(first_pfn, PTE_V | PTE_R | PTE_U | PTE_A));
     }
 }
 

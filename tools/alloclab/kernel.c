@@ -4,10 +4,10 @@
  */
 #include "allocator.h"
 
-#include "mm/frames/buddy.h"
+#include "inspect/slabs.h"
+#include "mm/frames/zone.h"
 #include "mm/probe/counters.h"
 #include "mm/slab/kmalloc.h"
-#include "mm/slab/slab.h"
 #include "standin.h"
 
 static unsigned order_for(size_t size)
@@ -44,7 +44,7 @@ static void pages_survey(struct survey *survey)
 
 static bool buddy_alloc(size_t size, struct block *block)
 {
-    struct page *page = buddy_take(zones, order_for(size), MOVABLE);
+    struct page *page = buddy_take(zones, order_for(size), ALLOC_MOVABLE);
 
     return page && block_describe(block, page_address(page), PAGE_SIZE << order_for(size));
 }

@@ -5,7 +5,7 @@
  * page fault in the kernel.
  *
  * The table stays locked while a page is copied. That gives the copy what a fence gives the
- * hardware: once somebody has changed an entry, no copy is still using the old one.
+ * hardware: once somebody has changed a PTE, no copy is still using the old one.
  */
 #include "mm/fault/usercopy.h"
 
@@ -14,75 +14,63 @@
 #include "mm/fault/fault.h"
 #include "sched/task.h"
 
-/* Where the kernel finds a user's byte, or NULL if the access would fault. The table is locked. */
-static inline char *user_translate(struct pagetable *table, vaddr_t address, unsigned access)
+/* Finds a user's byte for the kernel, faulting it in if need be. On success the table is locked. */
+static inline int user_lock(struct space *space, vaddr_t address, unsigned access, char **found)
 {
-    enum table_level level;
-    pte_t *place = pagetable_walk(table, address, &level), entry = pte_read(place);
+    might_sleep();
+    for (int error = 0; error >= 0;) {
+        enum table_level level;
 
-    if (unlikely(!pte_allows(entry, access)))
-        return NULL;
-    pte_write(place, entry | PTE_A);
-    return (char *)pte_table(entry) + (address & (level_size(level) - 1));
-}
+        spin_lock(&space->table.lock);
 
-/* Gives 0 if the access is worth another try. Only a running program is worth a kill. */
-static NOINLINE int user_fault(struct space *space, vaddr_t address, unsigned access)
-{
-    if (space != current_task()->space)
-        return fault_handle(space, address, access, 0);
-    return fault_handle_or_kill(space, address, access) < 0 ? -EFAULT : 0;
-}
+        pte_t *place = pagetable_walk(&space->table, address, &level), pte = pte_read(place);
 
-/* Copies within one page, unless that would fault. */
-static inline bool copy_piece(struct pagetable *table, vaddr_t address, char *bytes, size_t size,
-                              unsigned access)
-{
-    spin_lock(&table->lock);
+        if (likely(pte_allows(pte, access))) {
+            if (!(pte & PTE_A))
+                pte_change(place, pte | PTE_A);
+            *found = (char *)pte_table(pte) + address % level_size(level);
+            return 0;
+        }
+        spin_unlock(&space->table.lock);
 
-    char *user = user_translate(table, address, access);
-
-    if (likely(user))
-        memcpy(access == REGION_WRITE ? user : bytes, access == REGION_WRITE ? bytes : user, size);
-    spin_unlock(&table->lock);
-    return user != NULL;
-}
-
-static NOINLINE int copy_pieces(struct space *space, vaddr_t address, char *bytes, size_t size,
-                                unsigned access)
-{
-    int error = size > 0 && !range_is_user(address, size) ? -EFAULT : 0;
-
-    for (size_t done = 0; done < size && !error;) {
-        size_t piece = MIN(size - done, PAGE_SIZE - (address + done) % PAGE_SIZE);
-
-        if (copy_piece(&space->table, address + done, bytes + done, piece, access))
-            done += piece;
-        else
-            error = user_fault(space, address + done, access);
+        /* Only a running program is worth killing another for; exec can just be refused. */
+        if (space == current_task()->space)
+            error = fault_handle_or_kill(space, address, access);
+        else if ((error = fault_handle(space, address, access)) < 0)
+            return error;
     }
-    return error;
+    return -EFAULT;
 }
 
-/* Most copies lie in one page that is already there. */
+/* Copies a page at a time: to the user's memory if `access` is REGION_WRITE, or else from it. */
 static inline int user_copy(struct space *space, vaddr_t address, char *bytes, size_t size,
                             unsigned access)
 {
-    might_sleep();
-    if (likely(address < USER_END && size <= PAGE_SIZE - address % PAGE_SIZE &&
-               copy_piece(&space->table, address, bytes, size, access)))
-        return 0;
-    return copy_pieces(space, address, bytes, size, access);
+    if (size > 0 && !range_is_user(address, size))
+        return -EFAULT;
+    while (size > 0) {
+        size_t piece = MIN(size, PAGE_SIZE - address % PAGE_SIZE);
+        char *user;
+        int error = user_lock(space, address, access, &user);
+
+        if (error)
+            return error;
+        if (access == REGION_WRITE)
+            memcpy(user, bytes, piece);
+        else
+            memcpy(bytes, user, piece);
+        spin_unlock(&space->table.lock);
+        address += piece;
+        bytes += piece;
+        size -= piece;
+    }
+    return 0;
 }
 
-int copy_from_user(void *to, vaddr_t from, size_t size)
+/* These two reach any address space. One that is not the caller's may also give -ENOMEM. */
+int copy_from_space(struct space *space, void *to, vaddr_t from, size_t size)
 {
-    return user_copy(current_task()->space, from, to, size, REGION_READ);
-}
-
-int copy_to_user(vaddr_t to, const void *from, size_t size)
-{
-    return user_copy(current_task()->space, to, (char *)from, size, REGION_WRITE);
+    return user_copy(space, from, to, size, REGION_READ);
 }
 
 int copy_to_space(struct space *space, vaddr_t to, const void *from, size_t size)
@@ -90,30 +78,20 @@ int copy_to_space(struct space *space, vaddr_t to, const void *from, size_t size
     return user_copy(space, to, (char *)from, size, REGION_WRITE);
 }
 
-int user_word_replace(vaddr_t address, uint32_t old, uint32_t wanted)
+int copy_from_user(void *to, vaddr_t from, size_t size)
 {
-    struct space *space = current_task()->space;
-
-    might_sleep();
-    if (!IS_ALIGNED(address, sizeof(old)) || !range_is_user(address, sizeof(old)))
-        return -EFAULT;
-    do {
-        spin_lock(&space->table.lock);
-
-        uint32_t *word = (uint32_t *)user_translate(&space->table, address, REGION_WRITE);
-        bool replaced = word && __sync_bool_compare_and_swap(word, old, wanted);
-
-        spin_unlock(&space->table.lock);
-        if (word)
-            return replaced;
-    } while (user_fault(space, address, REGION_WRITE) == 0);
-    return -EFAULT;
+    return copy_from_space(current_task()->space, to, from, size);
 }
 
-/* It goes in short pieces that never cross a page, since the string may end before the next one. */
+int copy_to_user(vaddr_t to, const void *from, size_t size)
+{
+    return copy_to_space(current_task()->space, to, from, size);
+}
+
+/* Gives the string's length, or -ENAMETOOLONG if it and its terminator do not fit in `room`. */
 ssize_t copy_string_from_user(char *to, vaddr_t from, size_t room)
 {
-    const size_t stride = 64;
+    const size_t stride = 64; /* a piece never crosses a page, since the next may be unmapped */
 
     for (size_t done = 0; done < room;) {
         size_t piece = MIN(room - done, stride - (from + done) % stride);
@@ -128,4 +106,20 @@ ssize_t copy_string_from_user(char *to, vaddr_t from, size_t room)
         done += piece;
     }
     return -ENAMETOOLONG;
+}
+
+/* Atomically changes an aligned word that holds `old`. Gives 1 if it did, 0 if not, or -EFAULT. */
+int user_word_replace(vaddr_t address, uint32_t old, uint32_t wanted)
+{
+    struct space *space = current_task()->space;
+    char *word;
+
+    if (!IS_ALIGNED(address, sizeof(old)) || address >= USER_END ||
+        user_lock(space, address, REGION_WRITE, &word) < 0)
+        return -EFAULT;
+
+    bool replaced = __sync_bool_compare_and_swap((uint32_t *)word, old, wanted);
+
+    spin_unlock(&space->table.lock);
+    return replaced;
 }

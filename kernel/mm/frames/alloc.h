@@ -3,8 +3,6 @@
 
 #include "mm/frames/page.h"
 
-struct zone;
-
 enum alloc_flag {
     ALLOC_SLEEP = 0,       /* the usual case: may sleep, to reclaim memory */
     ALLOC_ATOMIC = 1 << 0, /* never sleeps, and may dip into the reserve instead */
@@ -19,21 +17,11 @@ enum alloc_flag {
 };
 
 struct page *alloc_pages(unsigned order, unsigned flags);
-size_t alloc_page_batch(struct page *pages[], size_t wanted, unsigned flags);
 void free_pages(struct page *page, unsigned order);
-void free_page_cold(struct page *page);
-void free_page_zeroed(struct page *page);
-void free_page_batch(struct page *const pages[], size_t count);
 struct page *alloc_pages_exact(size_t size, unsigned flags);
 void free_pages_exact(struct page *page, size_t size);
-void free_pages_from(struct page *page, size_t size, const void *site);
-struct page *alloc_page_in_hole(struct zone *zone);
-
 void *kalloc(void);
 void kalloc_free(void *address);
 
-/*
- * The allocator's one way into the layers above it (see pressure.c). It is called when free
- * memory is low, and returns whether trying again is worthwhile. It may add ALLOC_RESERVE.
- */
+/* Reclaim sets this. It says whether another attempt is worthwhile, and may add ALLOC_RESERVE. */
 extern bool (*alloc_pressure_hook)(unsigned order, unsigned *flags, int attempt);

@@ -5,11 +5,9 @@
  *
  *   | firmware | free | kernel image | page_array | free ...              | device tree |
  *
- * The array covers whole blocks of the largest order, so a frame's buddy always has an entry.
- * Entries for holes stay PAGE_RESERVED, and so never merge with anything.
+ * The array covers whole blocks of the largest order, so a frame's buddy always has a struct page.
+ * Those of holes stay PAGE_RESERVED, and so never merge with anything.
  */
-#include "mm/frames/page.h"
-
 #include "base/machine.h"
 #include "base/print.h"
 #include "lib/string.h"
@@ -19,30 +17,25 @@ struct page *page_array, *page_array_end;
 uintptr_t page_origin;
 pfn_t first_pfn, end_pfn;
 
-struct frame_range {
-    pfn_t start, end;
-};
-
 /* The machine's reserved ranges, the kernel's image, and the array. */
-static struct frame_range taken[MAX_RANGES + 2];
+static struct stretch {
+    pfn_t start, end;
+} taken[MAX_RANGES + 2];
 static int taken_count;
 
+/* For reports. */
 const char *page_kind_name(enum page_kind kind)
 {
     static const char *const names[] = {
-        [PAGE_RESERVED] = "reserved", [PAGE_TAIL] = "inside a block",
-        [PAGE_FREE] = "free",         [PAGE_PCP] = "free on a per-CPU list",
-        [PAGE_KERNEL] = "kernel",     [PAGE_KMALLOC] = "kmalloc",
-        [PAGE_SLAB] = "slab",         [PAGE_TABLE] = "page table",
-        [PAGE_VMALLOC] = "vmalloc",   [PAGE_ZERO] = "zero page",
-        [PAGE_ANON] = "anonymous",    [PAGE_SHARED] = "shared memory",
-        [PAGE_FILE] = "file",
-    };
+        "reserved", "inside a block", "free",      "free on a per-CPU list",
+        "kernel",   "kmalloc",        "slab",      "page table",
+        "vmalloc",  "zero page",      "anonymous", "shared memory",
+        "file"};
 
     return kind < ARRAY_LEN(names) ? names[kind] : "corrupt";
 }
 
-/* For reports: it takes no lock, so the answer may be out of date. */
+/* For reports too: it takes no lock, so the answer may be out of date. */
 bool page_is_free(const struct page *page)
 {
     while (page > page_array && page->kind == PAGE_TAIL)
@@ -50,35 +43,34 @@ bool page_is_free(const struct page *page)
     return page->kind == PAGE_FREE || page->kind == PAGE_PCP;
 }
 
+/* Keeps the frames of a range of addresses from the allocator. */
 static void range_take(paddr_t start, paddr_t end)
 {
-    taken[taken_count++] = (struct frame_range){start / PAGE_SIZE, DIV_UP(end, PAGE_SIZE)};
+    taken[taken_count++] = (struct stretch){start / PAGE_SIZE, DIV_UP(end, PAGE_SIZE)};
 }
 
-/* The first stretch of `bank` from `start` on that nobody has taken. It is empty at the end. */
-static struct frame_range stretch_from(const struct machine_range *bank, pfn_t start)
+/* Moves `stretch` on to the next frames of `bank` that nobody has taken. False if there are none.
+ */
+static bool stretch_next(struct stretch *stretch, const struct machine_range *bank)
 {
-    pfn_t end = bank->end / PAGE_SIZE;
-
-    start = MAX(start, DIV_UP(bank->start, PAGE_SIZE));
+    stretch->start = MAX(stretch->end, DIV_UP(bank->start, PAGE_SIZE));
+    stretch->end = bank->end / PAGE_SIZE;
     for (int i = 0; i < taken_count; i++) {
-        if (taken[i].start <= start && start < taken[i].end)
-            return stretch_from(bank, taken[i].end);
-        if (taken[i].start > start)
-            end = MIN(end, taken[i].start);
+        if (taken[i].start <= stretch->start && stretch->start < taken[i].end) {
+            stretch->end = taken[i].end;
+            return stretch_next(stretch, bank);
+        }
+        if (taken[i].start > stretch->start)
+            stretch->end = MIN(stretch->end, taken[i].start);
     }
-    return (struct frame_range){start, end};
+    return stretch->start < stretch->end;
 }
 
-#define for_each_stretch(stretch, bank)                                                   \
-    for (struct frame_range stretch = stretch_from(bank, 0); stretch.start < stretch.end; \
-         stretch = stretch_from(bank, stretch.end))
-
+/* Takes `size` bytes of zeros for good, from the first stretch that is large enough. */
 static void *boot_alloc(const struct machine *board, size_t size)
 {
     for (int i = 0; i < board->memory_count; i++) {
-        for_each_stretch(stretch, &board->memory[i])
-        {
+        for (struct stretch stretch = {0}; stretch_next(&stretch, &board->memory[i]);) {
             paddr_t start = stretch.start * PAGE_SIZE;
 
             if (start + size <= stretch.end * PAGE_SIZE) {
@@ -90,24 +82,14 @@ static void *boot_alloc(const struct machine *board, size_t size)
     panic("no stretch of RAM can hold the %zu KiB that describe it", size / KiB);
 }
 
-static void measure_ram(const struct machine *board)
-{
-    first_pfn = UINT64_MAX;
-    end_pfn = 0;
-    for (int i = 0; i < board->memory_count; i++) {
-        first_pfn = MIN(first_pfn, board->memory[i].start / PAGE_SIZE);
-        end_pfn = MAX(end_pfn, board->memory[i].end / PAGE_SIZE);
-    }
-    first_pfn = ALIGN_DOWN(first_pfn, BIT(MAX_ORDER));
-    end_pfn = ALIGN_UP(end_pfn, BIT(MAX_ORDER));
-}
-
-/* `array` is zeroed, and has an entry for each frame from first_pfn up to end_pfn. */
+/* Takes zeroed memory for page_array, from first_pfn up to end_pfn, and the pageblocks after it. */
 void page_array_place(struct page *array)
 {
     page_array = array;
     page_array_end = array + (end_pfn - first_pfn);
     page_origin = (uintptr_t)array - first_pfn * sizeof(struct page);
+    pageblocks = (struct pageblock *)page_array_end;
+    zone_count = 0;
 }
 
 /* Makes alloc_pages work. The kernel's image lies between the two addresses. */
@@ -117,15 +99,19 @@ void frames_init(const struct machine *board, paddr_t image_start, paddr_t image
     range_take(image_start, image_end);
     for (int i = 0; i < board->reserved_count; i++)
         range_take(board->reserved[i].start, board->reserved[i].end);
-    measure_ram(board);
 
-    size_t frames = end_pfn - first_pfn;
+    first_pfn = UINT64_MAX;
+    end_pfn = 0;
+    for (int i = 0; i < board->memory_count; i++) {
+        first_pfn = MIN(first_pfn, ALIGN_DOWN(board->memory[i].start / PAGE_SIZE, BIT(MAX_ORDER)));
+        end_pfn = MAX(end_pfn, ALIGN_UP(board->memory[i].end / PAGE_SIZE, BIT(MAX_ORDER)));
+    }
 
-    page_array_place(boot_alloc(board, frames * sizeof(struct page) +
-                                           frames / HUGE_PAGES * sizeof(struct pageblock)));
-    zones_begin((struct pageblock *)page_array_end);
+    size_t block_size = HUGE_PAGES * sizeof(struct page) + sizeof(struct pageblock);
+
+    page_array_place(boot_alloc(board, (end_pfn - first_pfn) / HUGE_PAGES * block_size));
     for (int i = 0; i < board->memory_count; i++)
-        for_each_stretch(stretch, &board->memory[i])
+        for (struct stretch stretch = {0}; stretch_next(&stretch, &board->memory[i]);)
             zones_add_frames(board->memory[i].node, stretch.start, stretch.end);
     zones_finish();
 }

@@ -1,26 +1,20 @@
-/* Zones: the pools into which RAM is divided. */
+/* Zones, and the two allocators that each has: the buddy system, and the per-CPU lists. */
 #pragma once
 
-#include "arch/cpu.h"
 #include "base/spinlock.h"
-#include "mm/frames/page.h"
+#include "mm/frames/alloc.h"
 
 #define MAX_NODES MAX_CPUS
 #define MAX_ZONES (2 * MAX_NODES)
 
-/* What a pageblock is kept for. */
-enum mobility {
-    UNMOVABLE,
-    MOVABLE,
-    ISOLATED, /* compaction is emptying it */
-    MOBILITY_COUNT
-};
+/* A zone has so many sets of lists. extra/mobility.c chooses among them; the core needs just one.
+ */
+#define MOBILITY_COUNT 3
 
 /* An aligned 2 MiB of RAM. */
 struct pageblock {
     struct zone *zone;
-    enum mobility mobility; /* changed under the zone's lock */
-    int huge_entries;       /* that map all of it at once */
+    int mobility, huge_ptes; /* for the extras */
 };
 
 enum watermark {
@@ -63,32 +57,29 @@ extern struct pageblock *pageblocks;
 /* For each node, every zone in the order in which its harts try them, and then NULL. */
 extern struct zone *zone_preferences[MAX_NODES][MAX_ZONES + 1];
 
-#define for_each_zone(zone) for (struct zone *zone = zones; zone < zones + zone_count; zone++)
+#define for_each_zone(zone)     for (struct zone *zone = zones; zone < zones + zone_count; zone++)
+#define page_block(page)        (&pageblocks[(size_t)((page)-page_array) >> HUGE_ORDER])
+#define page_zone(page)         (page_block(page)->zone)
+#define zone_suits(zone, flags) (!((flags)&ALLOC_DMA32) || (zone)->is_dma32)
+#define zone_lock(zone)         (COUNT(zone_lock), spin_lock(&(zone)->lock))
+#define zone_unlock(zone)       spin_unlock(&(zone)->lock)
 
-static inline struct pageblock *page_block(const struct page *page)
-{
-    return &pageblocks[(size_t)(page - page_array) >> HUGE_ORDER];
-}
-
-static inline struct zone *page_zone(const struct page *page)
-{
-    return page_block(page)->zone;
-}
-
-static inline bool zone_is_below(const struct zone *zone, enum watermark mark)
-{
-    return load_once(&zone->free_pages) < zone->watermarks[mark];
-}
-
-void zones_begin(struct pageblock *table);
+/* zone.c */
 void zones_add_frames(int node, pfn_t start, pfn_t end);
 void zones_finish(void);
-void zones_assign_cpus(void);
-
-void zone_lock(struct zone *zone);
-void zone_unlock(struct zone *zone);
-
-/* Sums over all zones. */
 size_t zones_managed_pages(void);
-size_t zones_free_pages(void); /* with those on per-CPU lists */
+size_t zones_free_pages(void);
 size_t zones_watermark(enum watermark mark);
+
+/* buddy.c. The caller holds the zone's lock. */
+struct page *buddy_take(struct zone *zone, unsigned order, unsigned flags);
+void buddy_give(struct zone *zone, struct page *page, unsigned order);
+void buddy_give_range(struct zone *zone, struct page *page, size_t count);
+
+/* pcp.c */
+struct page *pcp_take(struct zone *zone, unsigned flags);
+struct page *pcp_refill(struct zone *zone, unsigned flags, size_t floor);
+void pcp_give(struct page *page);
+void pcp_drain(struct zone *zone, struct pcp *pcp, size_t most);
+void pcp_drain_all(void);
+void pcp_disable(void);

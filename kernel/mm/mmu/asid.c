@@ -7,7 +7,7 @@
  *
  *     generation 1:  A=1 B=2 C=3 | generation 2:  D=1 A=2 ...
  *
- * A rollover stops nobody. Within one generation no number has two owners, and tlb.c sees to it
+ * This rollover stops nobody. Within one generation no number has two owners, and tlb.c sees to it
  * that a hart's TLB holds one generation only. Number 0 is the kernel's; with no ASID bits it is
  * everyone's.
  *
@@ -24,6 +24,7 @@ static struct spinlock asid_lock = SPINLOCK_INIT(RANK_ASID); /* guards changes t
 uint64_t asid_generation;
 static unsigned asid_next;
 
+/* At boot: the harts have this many bits for an ASID. */
 void asid_init(unsigned bits)
 {
     asid_bits = bits;
@@ -31,6 +32,7 @@ void asid_init(unsigned bits)
     asid_next = 1;
 }
 
+/* The next ASID of this generation, or the first of a new one. It cannot fail. */
 struct asid asid_allocate(void)
 {
     if (asid_bits == 0)

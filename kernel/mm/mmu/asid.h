@@ -14,8 +14,3 @@ extern uint64_t asid_generation;
 
 void asid_init(unsigned bits);
 struct asid asid_allocate(void);
-
-static inline bool asid_is_current(struct asid asid)
-{
-    return asid.generation == load_once(&asid_generation);
-}

@@ -1,10 +1,10 @@
 /*
- * Page-table entries of Sv39.
+ * Page-table entries (PTEs) of Sv39.
  *
  *     63      54 53                      10    9      8     7 6 5 4 3 2 1 0
  *     |  zero   |   frame, or swap slot    | locked | frame |D|A|G|U|X|W|R|V|
  *
- * The hardware leaves bits 8 and 9 to us, and ignores the whole entry unless V is set. A leaf is:
+ * The hardware leaves bits 8 and 9 to us, and ignores the whole PTE unless V is set. A leaf is:
  *
  *     0                   empty
  *     FRAME and V         mapped
@@ -29,77 +29,56 @@ typedef uint64_t pte_t;
 #define PTE_A      BIT(6)
 #define PTE_D      BIT(7)
 #define PTE_FRAME  BIT(8) /* holds a reference to a frame */
-#define PTE_LOCKED BIT(9) /* mlock: reclaim leaves it alone */
+#define PTE_LOCKED BIT(9) /* mlock: reclaim leaves the frame alone */
 
 #define PTE_WRITABLE  (PTE_W | PTE_D)
 #define PTE_FLAG_BITS 10
 #define PTE_FLAGS     (BIT(PTE_FLAG_BITS) - 1)
 
-static inline pte_t pte_make(pfn_t pfn, pte_t flags)
-{
-    return pfn << PTE_FLAG_BITS | flags;
-}
+#define pte_make(pfn, flags)      ((pte_t)(pfn) << PTE_FLAG_BITS | (flags))
+#define pte_for_page(page, flags) pte_make(page_to_pfn(page), flags)
+#define pte_pfn(pte)              ((pte) >> PTE_FLAG_BITS)
+#define pte_page(pte)             pfn_to_page(pte_pfn(pte))
+#define pte_is_table(pte)         (((pte) & (PTE_V | PTE_R | PTE_W | PTE_X)) == PTE_V)
+#define pte_table(pte)            ((pte_t *)phys_to_virt(pte_pfn(pte) << PAGE_SHIFT))
+#define pte_is_swap(pte)          ((pte) != 0 && !((pte)&PTE_FRAME))
+#define pte_slot(pte)             ((uint32_t)pte_pfn(pte))
+#define pte_for_slot(slot)        pte_make(slot, 0)
 
-static inline pte_t pte_for_page(const struct page *page, pte_t flags)
-{
-    return pte_make(page_to_pfn(page), flags);
-}
-
-static inline pfn_t pte_pfn(pte_t entry)
-{
-    return entry >> PTE_FLAG_BITS;
-}
-
-static inline struct page *pte_page(pte_t entry)
-{
-    return pfn_to_page(pte_pfn(entry));
-}
-
-/* Whether it points at a table of the next level. */
-static inline bool pte_is_table(pte_t entry)
-{
-    return (entry & (PTE_V | PTE_R | PTE_W | PTE_X)) == PTE_V;
-}
-
-static inline pte_t *pte_table(pte_t entry)
-{
-    return phys_to_virt(pte_pfn(entry) << PAGE_SHIFT);
-}
-
-static inline bool pte_is_swap(pte_t entry)
-{
-    return entry && !(entry & PTE_FRAME);
-}
-
-static inline pte_t pte_for_slot(uint32_t slot)
-{
-    return pte_make(slot, 0);
-}
-
-static inline uint32_t pte_slot(pte_t entry)
-{
-    return pte_pfn(entry);
-}
+/* PTEs are read and written whole, since the hardware walks them at any time. */
+#define pte_read(place) load_once(place)
 
 /*
- * Entries are read and written whole, since the hardware walks them at any time. A store may
- * undo its setting of A, which only makes the page look older than it is.
+ * This goes between filling a frame and storing the PTE that leads to it. Without it another hart
+ * could follow the PTE and find what the frame held before.
  */
-static inline pte_t pte_read(const pte_t *place)
-{
-    return load_once(place);
-}
-
-static inline void pte_write(pte_t *place, pte_t entry)
-{
-    store_once(place, entry);
-}
+#define pte_publish_barrier() __atomic_thread_fence(__ATOMIC_RELEASE)
 
 /*
- * Call this between filling frames and writing the entries that lead to them. Without it another
- * hart could follow an entry and find what the frame held before.
+ * Every store to a PTE goes through these three, with the table locked. If the old PTE allowed
+ * anything that the new one does not, the caller then owes a fence: see tlb.c.
  */
-static inline void pte_publish_barrier(void)
+
+/* Replaces a PTE that is not empty. If that undoes the hardware's setting of A, no harm is done. */
+static inline void pte_change(pte_t *place, pte_t pte)
 {
-    __atomic_thread_fence(__ATOMIC_RELEASE);
+    PROBE(PTE, place, pte);
+    store_once(place, pte);
+}
+
+/* Fills an empty PTE. */
+static inline void pte_fill(pte_t *place, pte_t pte)
+{
+    struct page *table = virt_to_page(place);
+
+    table->entries++;
+    table->lowest = MIN(table->lowest, (vaddr_t)place % PAGE_SIZE / sizeof(pte_t));
+    pte_change(place, pte);
+}
+
+/* Empties a PTE that is not empty. */
+static inline void pte_clear(pte_t *place)
+{
+    virt_to_page(place)->entries--;
+    pte_change(place, 0);
 }

@@ -1,54 +1,40 @@
 /*
- * Fences. A hart may go on using an old entry until it runs sfence.vma, and that instruction
- * affects no other hart. So after an entry loses a right or changes its frame:
+ * Fences, which others call TLB flushes. A hart may go on using an old PTE until it runs
+ * sfence.vma, and that instruction affects no other hart. So after a PTE loses a permission or
+ * changes its frame:
  *
- *     harts that run the table now      are fenced at once, and we wait for them
+ *     harts that run the table now      are fenced at once, and we wait: a shootdown
  *     the others                        lose their `clean` bit, and fence when they next run it
  *
  * Only then may the frame be used for anything else: unmap, fence, free. A batch does that for
  * many frames with one fence. Callers fence before they release the table's lock, so whoever takes
- * the lock next may trust what the entries say. Only fork waits longer, to fence once for all.
+ * the lock next may trust what the PTEs say. Only fork and mprotect wait, to fence once for all.
  *
- * An entry that only gains rights needs no fence. A hart that still has the old one faults, and
+ * A PTE that only gains permissions needs no fence. A hart that still has the old one faults, and
  * the fault handler calls tlb_fence_here.
  *
  * QEMU empties its TLB far more often than it must, and so hides mistakes here. The host tests
  * run this file against a model that forgets nothing. To observe: tlb_* in /proc/vmstat.
  */
-#include "mm/mmu/tlb.h"
-
-#include "arch/mmu.h"
-#include "mm/frames/alloc.h"
-#include "mm/probe/counters.h"
-
-/* A fence by address covers one page, and under QEMU costs as much as one for a whole ASID. */
-#define FENCE_BY_ADDRESS_MOST PAGE_SIZE
-
-static struct tlb_context *kernel_context;
+#include "mm/mmu/pagetable.h"
 
 static struct hart_tlb {
     struct tlb_context *context; /* the one in satp, or NULL for the kernel's */
     struct asid asid;            /* the last one used; the TLB holds no other generation */
 } OWN_CACHE_LINE hart_tlbs[MAX_CPUS];
 
-void tlb_context_init(struct tlb_context *context, pfn_t root)
+/* At boot, when no hart has used an ASID. */
+void tlb_init(void)
 {
-    *context = (struct tlb_context){.root = root, .lock = SPINLOCK_INIT(RANK_TLB)};
-}
-
-void tlb_init(struct tlb_context *kernel, pfn_t root)
-{
-    tlb_context_init(kernel, root);
-    kernel->is_kernel = true;
-    kernel_context = kernel;
     for (int cpu = 0; cpu < MAX_CPUS; cpu++)
         hart_tlbs[cpu] = (struct hart_tlb){0};
 }
 
+/* Puts a user's table in satp, with a current ASID, after whatever fence this hart has missed. */
 static void context_enter(struct hart_tlb *hart, struct tlb_context *context, cpumask_t me)
 {
     spin_lock(&context->lock);
-    if (unlikely(!asid_is_current(context->asid))) {
+    if (context->asid.generation != load_once(&asid_generation)) {
         context->asid = asid_allocate();
         context->outdated = context->active;
         context->clean = 0;
@@ -62,32 +48,24 @@ static void context_enter(struct hart_tlb *hart, struct tlb_context *context, cp
     spin_unlock(&context->lock);
 
     /*
-     * Fence first. Once the ASID is in satp, the hart may follow its old inner entries into freed
+     * Fence first. Once the ASID is in satp, the hart may follow its old inner PTEs into freed
      * tables, and cache what it finds there as global, beyond the reach of a fence by ASID.
      */
-    if (unlikely(asid.generation != hart->asid.generation)) {
-        mmu_switch(kernel_context->root, 0); /* or the old table could refill an old number */
-        mmu_fence_all(me);                   /* or the numbers' earlier owners would show through */
+    if (asid.generation != hart->asid.generation) {
+        mmu_switch(kernel_table.tlb.root, 0); /* or the old table could refill an old number */
+        mmu_fence_all(me); /* or the numbers' earlier owners would show through */
         COUNT(tlb_fence_all);
-    } else if (unlikely(!clean)) {
+    } else if (!clean) {
         mmu_fence_asid(me, asid.number, 0, FENCE_EVERYTHING); /* or we would miss changes */
         COUNT(tlb_fence_asid);
     }
     mmu_switch(context->root, asid.number);
-    if (unlikely(!clean))
+    if (!clean)
         mmu_fence_code(me); /* or we could run what its code pages held before */
     hart->asid = asid;
 }
 
-static void context_leave(struct tlb_context *context, cpumask_t me)
-{
-    spin_lock(&context->lock);
-    context->active &= ~me;
-    context->outdated &= ~me;
-    spin_unlock(&context->lock);
-}
-
-/* Makes this hart use a user table; or, given NULL, the kernel's own. */
+/* Makes this hart use a user's table; or, given NULL, the kernel's own. */
 void tlb_switch(struct tlb_context *next)
 {
     struct hart_tlb *hart = &hart_tlbs[cpu_id()];
@@ -100,15 +78,19 @@ void tlb_switch(struct tlb_context *next)
     if (next)
         context_enter(hart, next, me);
     else
-        mmu_switch(kernel_context->root, 0);
+        mmu_switch(kernel_table.tlb.root, 0);
 
-    /* With no ASIDs, the previous table's entries would pass for the next one's. */
+    /* With no ASIDs, the previous table's PTEs would pass for the next one's. */
     if (asid_bits == 0) {
         mmu_fence_asid(me, 0, 0, FENCE_EVERYTHING);
         COUNT(tlb_fence_asid);
     }
-    if (previous)
-        context_leave(previous, me);
+    if (previous) {
+        spin_lock(&previous->lock);
+        previous->active &= ~me;
+        previous->outdated &= ~me;
+        spin_unlock(&previous->lock);
+    }
 }
 
 /*
@@ -127,8 +109,8 @@ void tlb_context_retire(struct tlb_context *context)
 /* When this returns, no hart can use an old leaf in the range; or, for FENCE_EVERYTHING, at all. */
 void tlb_fence(struct tlb_context *context, vaddr_t start, size_t size)
 {
-    if (context->is_kernel) {
-        mmu_fence_all(BIT(cpu_count) - 1);
+    if (context == &kernel_table.tlb) {
+        mmu_fence_all(BIT(cpu_count) - 1); /* its PTEs are global, and every hart uses them */
         COUNT(tlb_fence_all);
         return;
     }
@@ -136,33 +118,30 @@ void tlb_fence(struct tlb_context *context, vaddr_t start, size_t size)
     /* The lock orders us against context_enter: a hart is either in `active`, or not `clean`. */
     spin_lock(&context->lock);
 
-    cpumask_t active = context->active, outdated = context->outdated;
+    cpumask_t outdated = context->outdated, current = context->active & ~outdated;
     unsigned asid = context->asid.number;
 
-    context->clean &= active & ~outdated;
+    context->clean &= current;
     spin_unlock(&context->lock);
 
-    if (active & ~BIT(cpu_id()))
+    if ((current | outdated) & ~BIT(cpu_id()))
         COUNT(tlb_shootdown);
-    if (unlikely(outdated)) {
-        mmu_fence_all(outdated);
+    if (outdated) {
+        mmu_fence_all(outdated); /* we no longer know which ASID they use */
         COUNT(tlb_fence_all);
     }
-    if (!(active & ~outdated))
-        return;
-    if (size <= FENCE_BY_ADDRESS_MOST) {
-        mmu_fence_asid(active & ~outdated, asid, start, size);
+
+    /* Under QEMU a fence for one page costs as much as one for a whole ASID. */
+    if (current && size == PAGE_SIZE) {
+        mmu_fence_asid(current, asid, start, size);
         COUNT(tlb_fence_range);
-    } else {
-        mmu_fence_asid(active & ~outdated, asid, 0, FENCE_EVERYTHING);
+    } else if (current) {
+        mmu_fence_asid(current, asid, 0, FENCE_EVERYTHING);
         COUNT(tlb_fence_asid);
     }
 }
 
-/*
- * After a fault on a good entry. The stale entry may be an inner one that was invalid, and a
- * fence by address would leave that.
- */
+/* After a fault on a good PTE. The stale one may be an inner PTE, so an address is not enough. */
 void tlb_fence_here(void)
 {
     mmu_fence_asid(BIT(cpu_id()), hart_tlbs[cpu_id()].asid.number, 0, FENCE_EVERYTHING);
@@ -181,7 +160,7 @@ void tlb_fence_code(struct tlb_context *context)
     mmu_fence_code(active);
 }
 
-/* `release` will be given the pages that were added; it may be NULL if there are to be none. */
+/* Begins a batch. `release` will be given the pages that are added to it. */
 void tlb_batch_init(struct tlb_batch *batch, struct tlb_context *context,
                     void (*release)(struct page *const pages[], size_t count))
 {
@@ -193,7 +172,7 @@ void tlb_batch_init(struct tlb_batch *batch, struct tlb_context *context,
     list_init(&batch->tables);
 }
 
-/* Fences and frees. The range is kept, since a batch that was full goes on within it. */
+/* Fences, and then frees. The batch is empty again afterwards. */
 void tlb_batch_finish(struct tlb_batch *batch)
 {
     /* A fence by address reaches only leaves, so it is not enough once a table has gone. */
@@ -203,9 +182,7 @@ void tlb_batch_finish(struct tlb_batch *batch)
         tlb_fence(batch->context, batch->start, batch->end - batch->start);
     if (batch->count > 0)
         batch->release(batch->pages, batch->count);
-    batch->count = 0;
-    list_for_each(table, &batch->tables, struct page, link) {
-        list_remove(&table->link);
-        free_page_zeroed(table);
-    }
+    list_for_each(table, &batch->tables, struct page, link)
+        table_page_free(table);
+    tlb_batch_init(batch, batch->context, batch->release);
 }

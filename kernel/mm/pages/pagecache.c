@@ -1,323 +1,187 @@
 /*
  * The page cache. Each page of a file, or of shared memory, is in RAM at most once, in its
- * object's radix tree. read, write, mmap and exec all use that one frame, so they always agree.
+ * backing's radix tree. read, write, mmap and exec all use that one frame, so they always agree.
  *
  *     absent --> busy, being read --> valid <--> valid and dirty
  *        ^-------- on an error --'      '--> evicted or truncated: absent
  *
  * A page enters the cache before it is read, so a second task that wants it waits for the first
  * instead of reading it too. Only the holder of PAGE_BUSY removes a page, and that clears
- * page->object; so whoever locks a page checks that field before going on.
- *
- * A miss just after the previous one reads twice as far ahead, up to a cluster.
+ * page->backing; so whoever locks a page checks that field before going on.
  */
-#include "mm/pages/pagecache.h"
-
 #include "lib/errno.h"
 #include "lib/string.h"
-#include "mm/frames/zone.h"
-#include "mm/pages/extra/lru.h"
-#include "mm/pages/userpage.h"
-#include "mm/pages/writeback.h"
-#include "mm/probe/counters.h"
+#include "mm/pages/backing.h"
 
-static bool index_is_inside(const struct object *object, uint64_t index)
+/* Sets up a backing of `size` bytes, with no page cached and no mapping. */
+void backing_init(struct backing *backing, enum page_kind kind, const struct backing_ops *ops,
+                  uint64_t size)
 {
-    return index * PAGE_SIZE < object_size(object);
+    *backing = (struct backing){.ops = ops, .kind = kind, .size = size};
+    spin_init(&backing->lock, RANK_BACKING);
+    sleeplock_init(&backing->mappings_lock, RANK_RMAP);
 }
 
-/* The page if it is cached, valid and within the size; or NULL. The object is locked. */
-struct page *pagecache_peek(struct object *object, uint64_t index)
+/* The cached page at `index`, in any state, with a reference; or NULL. */
+struct page *pagecache_find(struct backing *backing, uint32_t index)
 {
-    struct page *page = index_is_inside(object, index) ? radix_get(&object->pages, index) : NULL;
+    spin_lock(&backing->lock);
 
-    return page && page_test(page, PAGE_VALID) ? page : NULL;
-}
-
-bool pagecache_has(struct object *object, uint64_t index)
-{
-    spin_lock(&object->lock);
-
-    bool found = pagecache_peek(object, index);
-
-    spin_unlock(&object->lock);
-    return found;
-}
-
-/* The first cached page at or after *index, in any state, with a reference; or NULL. */
-struct page *pagecache_find_next(struct object *object, uint32_t *index)
-{
-    spin_lock(&object->lock);
-
-    struct page *page = radix_next(&object->pages, index);
+    struct page *page = radix_get(&backing->pages, index);
 
     if (page)
         page_get(page);
-    spin_unlock(&object->lock);
+    spin_unlock(&backing->lock);
     return page;
 }
 
-static struct page *cache_find(struct object *object, uint32_t index)
+/* The same for the first page of a kind at or after *index, which it moves there. */
+struct page *pagecache_find_next(struct backing *backing, uint32_t *index, enum radix_kind kind)
 {
-    spin_lock(&object->lock);
+    spin_lock(&backing->lock);
 
-    struct page *page = radix_get(&object->pages, index);
+    struct page *page = radix_next(&backing->pages, index, kind);
 
     if (page)
         page_get(page);
-    spin_unlock(&object->lock);
+    spin_unlock(&backing->lock);
     return page;
 }
 
-/* Caches a new page, busy and not valid. Gives -EEXIST if there is one, or -ENXIO past the end. */
-static int cache_add(struct object *object, uint32_t index, unsigned flags, bool past_end_too,
-                     struct page **result)
+/* Caches a new page, busy and not valid, and gives it with a reference. -EEXIST if there is one. */
+int pagecache_add(struct backing *backing, uint32_t index, unsigned flags, struct page **result)
 {
-    struct page *page = user_page_alloc(object->kind, flags);
-    int error;
+    struct page *page = user_page_alloc(backing->kind, flags);
+    int error = -EEXIST;
 
     if (!page)
         return -ENOMEM;
     page->flags = PAGE_BUSY;
     page->index = index;
-    spin_lock(&object->lock);
-    if (!past_end_too && !index_is_inside(object, index))
-        error = -ENXIO;
-    else if (radix_get(&object->pages, index))
-        error = -EEXIST;
-    else if (!(error = radix_set(&object->pages, index, page)))
-        page_get(page)->object = object;
-    spin_unlock(&object->lock);
+    list_init(&page->link);
+    spin_lock(&backing->lock);
+    if (!radix_get(&backing->pages, index))
+        error = radix_set(&backing->pages, index, page);
+    if (!error) {
+        page->backing = backing;
+        lru_add_cached(page_get(page)); /* that reference is the cache's */
+    }
+    spin_unlock(&backing->lock);
     if (error)
         page_put(page);
-    else
-        lru_add(&page, 1);
     *result = page;
     return error;
 }
 
-/* The object is locked, and the page is busy. The cache's reference is now the caller's. */
-static void cache_remove_locked(struct object *object, struct page *page)
+/* Takes a busy page out of the cache, whose lock is held. The caller has a reference. */
+static void page_uncache(struct page *page)
 {
-    radix_clear(&object->pages, page->index);
-    store_once(&page->object, NULL);
-}
-
-static void cache_remove(struct object *object, struct page *page)
-{
-    spin_lock(&object->lock);
-    cache_remove_locked(object, page);
-    spin_unlock(&object->lock);
+    radix_clear(&page->backing->pages, page->index);
+    store_once(&page->backing, NULL);
     page_put(page);
 }
 
-/* How many pages a miss at `index` should read. */
-static int read_ahead_size(struct object *object, uint32_t index, uint32_t wanted)
+/* Does so whether or not the page is dirty, or in use. */
+static void pagecache_remove(struct backing *backing, struct page *page)
 {
-    spin_lock(&object->lock);
-
-    /* The last read may have stopped short, for lack of memory. */
-    if (object->kind == PAGE_FILE && object->next_index - index <= object->read_ahead)
-        wanted = MAX(wanted, MAX(2 * object->read_ahead, 4));
-
-    uint32_t count = MIN(wanted, CLUSTER_PAGES);
-
-    object->read_ahead = count;
-    object->next_index = index + count;
-    spin_unlock(&object->lock);
-    return count;
+    writeback_cancel(page);
+    spin_lock(&backing->lock);
+    page_uncache(page);
+    spin_unlock(&backing->lock);
 }
 
-/* A disk block holds rubbish after the end of its file. */
-static void page_clear_past_end(const struct object *object, struct page *page)
+/* Does so only if it is clean, and nobody else holds it. A new holder needs the cache's lock. */
+bool pagecache_evict(struct page *page)
 {
-    uint64_t size = object_size(object), used = size % PAGE_SIZE;
+    struct backing *backing = page->backing;
 
-    if (page->index == size / PAGE_SIZE)
+    spin_lock(&backing->lock);
+
+    bool idle = page_refs(page) == 2 && !page_test(page, PAGE_DIRTY);
+
+    if (idle)
+        page_uncache(page);
+    spin_unlock(&backing->lock);
+    return idle;
+}
+
+/* If this is the last page, zeroes what lies past the end: the disk's rubbish, or a stray store. */
+void pagecache_clear_tail(struct backing *backing, struct page *page)
+{
+    spin_lock(&backing->lock);
+
+    size_t used = backing->size % PAGE_SIZE;
+
+    if (page->index == backing->size / PAGE_SIZE &&
+        !(backing->growing && page_test(page, PAGE_VALID)))
         memset((char *)page_address(page) + used, 0, PAGE_SIZE - used);
+    spin_unlock(&backing->lock);
 }
 
 /*
- * A guess at whether a miss is for pages that were evicted too soon; their next use is then not
- * their first. Streaming through a file that can never fit in RAM does not count.
+ * Reads consecutive pages from pagecache_add, and unlocks them. Gives 1 if that meant waiting for
+ * a disk, or 0. On an error, -ENXIO if they lie past the end, they leave the cache again.
  */
-static bool is_refault(const struct object *object, uint32_t index, int wanted)
+int pagecache_read(struct backing *backing, struct page *const pages[], int count)
 {
-    return object->kind == PAGE_FILE && index < load_once(&object->evicted_end) &&
-           (wanted < CLUSTER_PAGES || object_size(object) / PAGE_SIZE < zones_managed_pages());
-}
+    /* Truncation may have gone by just before they were added. From now on it will find them. */
+    bool inside = backing_covers(backing, pages[count - 1]->index);
+    int status = inside ? backing->ops->read(backing, pages, count) : -ENXIO;
 
-/* Reads up to `wanted` absent pages, and gives the first. Returns as pagecache_get does. */
-static int cache_fill(struct object *object, uint32_t index, int wanted, struct page **result)
-{
-    struct page *pages[CLUSTER_PAGES];
-    int count = 1, status = cache_add(object, index, ALLOC_SLEEP, false, &pages[0]);
-
-    if (status < 0)
-        return status;
-    while (count < wanted && index_is_inside(object, (uint64_t)index + count) &&
-           cache_add(object, index + count, ALLOC_SPARE, false, &pages[count]) == 0)
-        count++;
-
-    bool refault = is_refault(object, index, wanted);
-
-    status = object->ops->read(object, pages, count);
     for (int i = 0; i < count; i++) {
         if (status < 0) {
-            cache_remove(object, pages[i]);
+            pagecache_remove(backing, pages[i]);
         } else {
-            page_clear_past_end(object, pages[i]);
-            /* Without the lock, a fault could map it as code after a fence.i that came too soon. */
-            spin_lock(&object->lock);
-            page_set(pages[i], PAGE_VALID | (refault ? PAGE_SEEN : 0));
-            spin_unlock(&object->lock);
+            pagecache_clear_tail(backing, pages[i]);
+            page_set(pages[i], PAGE_VALID);
+            COUNT_ADD(file_read, backing->kind == PAGE_FILE);
         }
         page_unlock(pages[i]);
     }
-    pages_put(pages + 1, count - 1);
-    if (status < 0) {
-        page_put(pages[0]);
-
-        /* The fault may lie in a page that nobody asked for. */
-        return count > 1 ? cache_fill(object, index, 1, result) : status;
-    }
-    COUNT_ADD(file_read, object->kind == PAGE_FILE ? count : 0);
-    COUNT_ADD(file_refault, refault ? count : 0);
-    *result = pages[0];
-    return status == 0;
+    return status < 0 ? status : !status;
 }
 
-/*
- * Gives a valid page with a reference. If it has to be read, so are up to `wanted` from there on.
- * Returns 1 if that meant waiting for a disk, 0 if not, -ENXIO past the end, or another error.
- */
-int pagecache_get(struct object *object, uint64_t index, uint32_t wanted, struct page **result)
+/* Gives a valid page with a reference, reading it if need be. Returns as pagecache_read does. */
+int pagecache_get(struct backing *backing, uint64_t index, struct page **result)
 {
-    for (int waited = 0; index_is_inside(object, index); waited = 1) {
-        struct page *page = cache_find(object, index);
+    for (int waited = 0; backing_covers(backing, index); waited = 1) {
+        struct page *page = *result = pagecache_find(backing, index);
 
-        if (!page) {
-            int status = cache_fill(object, index, read_ahead_size(object, index, wanted), result);
-
-            if (status != -EEXIST)
-                return status;
-        } else if (page_test(page, PAGE_VALID)) {
-            *result = page;
+        if (page && page_test(page, PAGE_VALID))
             return waited;
-        } else {
-            page_lock(page);
+        if (page) {
+            page_lock(page); /* somebody else is reading it */
             page_unlock(page);
             page_put(page);
+            continue;
         }
+
+        int status = pagecache_add(backing, index, ALLOC_SLEEP, result);
+
+        if (status == 0) {
+            status = pagecache_read(backing, result, 1);
+            if (status < 0)
+                page_put(*result);
+        }
+        if (status != -EEXIST)
+            return status;
     }
     return -ENXIO;
 }
 
-/* For the one writer of a file: a page of zeros that lies wholly past the end. */
-int pagecache_get_new(struct object *object, uint32_t index, struct page **result)
+/* Throws away the pages from `first` up to `end`, dirty or not. It does not unmap them. */
+void pagecache_discard(struct backing *backing, uint32_t first, uint64_t end)
 {
-    if ((*result = cache_find(object, index)))
-        return 0; /* left by a write that failed */
+    while (first < end) {
+        struct page *page = pagecache_find_next(backing, &first, RADIX_ANY);
 
-    int error = cache_add(object, index, ALLOC_ZERO, true, result);
-
-    if (!error) {
-        page_set(*result, PAGE_VALID);
-        page_unlock(*result);
-    }
-    return error;
-}
-
-/* Finds room on the disk for a page that is not busy, and marks it. -EAGAIN if it was removed. */
-int pagecache_make_dirty(struct object *object, struct page *page)
-{
-    int error = 0;
-
-    page_lock(page);
-    if (page->object != object)
-        error = -EAGAIN;
-    else if (!page_test(page, PAGE_DIRTY))
-        error = object->ops->reserve(object, page->index);
-    if (!error)
-        writeback_mark_dirty(page);
-    page_unlock(page);
-    return error;
-}
-
-/* Whether only the cache and the caller hold the page. New holders need the object's lock. */
-static bool page_is_idle(const struct page *page)
-{
-    return page_refs(page) == 2;
-}
-
-/* Removes a busy page, if it is clean and nobody else holds it. */
-bool pagecache_evict(struct page *page)
-{
-    struct object *object = page->object;
-
-    spin_lock(&object->lock);
-
-    bool evicted = page_is_idle(page) && !page_test(page, PAGE_DIRTY);
-
-    if (evicted)
-        cache_remove_locked(object, page);
-    if (evicted && page_test(page, PAGE_SEEN))
-        store_once(&object->evicted_end, MAX(object->evicted_end, page->index + 1));
-    spin_unlock(&object->lock);
-    if (evicted)
-        page_put(page);
-    return evicted;
-}
-
-/* Puts `heir`, which is busy, in the place of a busy page that nobody else holds. */
-bool pagecache_replace(struct page *page, struct page *heir)
-{
-    struct object *object = page->object;
-
-    spin_lock(&object->lock);
-
-    bool replaced = page_is_idle(page);
-
-    if (replaced) {
-        memcpy(page_address(heir), page_address(page), PAGE_SIZE);
-        page_set(heir, page_clear(page, PAGE_DIRTY) & (PAGE_DIRTY | PAGE_VALID));
-        page_get(heir)->object = object;
-        heir->index = page->index;
-        radix_set(&object->pages, page->index, heir);
-        page->object = NULL;
-    }
-    spin_unlock(&object->lock);
-    if (replaced)
-        page_put(page);
-    return replaced;
-}
-
-/* Throws away the pages from `index` on, dirty or not. It does not unmap them. */
-void pagecache_discard_from(struct object *object, uint32_t index)
-{
-    for (struct page *page; (page = pagecache_find_next(object, &index));) {
+        if (!page)
+            return;
         page_lock(page);
-        if (page->object == object) {
-            writeback_cancel(page);
-            cache_remove(object, page);
-        }
+        if (page->backing == backing && first < end)
+            pagecache_remove(backing, page);
         page_unlock(page);
         page_put(page);
+        sched_pause_point();
     }
-}
-
-void pagecache_destroy(struct object *object)
-{
-    pagecache_discard_from(object, 0);
-    writeback_forget(object);
-}
-
-bool pagecache_try_destroy(struct object *object)
-{
-    spin_lock(&object->lock);
-
-    bool empty = object->pages.root == NULL;
-
-    spin_unlock(&object->lock);
-    return empty && writeback_try_forget(object);
 }

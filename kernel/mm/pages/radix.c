@@ -1,20 +1,23 @@
 /*
  * Radix trees: arrays with 2^32 places, of which only the used stretches take memory. They work
  * like page tables. Each level consumes six bits of the index, and the tree is only as tall as
- * the largest index needs, so a file of up to 64 pages has a single node.
+ * the largest index needs, so a file of up to 64 pages has a single node. No node is empty.
  *
- * Invariant: no node is empty.
+ * A node knows which of its slots lead to a marked value, so finding those takes no long search.
  */
 #include "mm/pages/radix.h"
 
 #include "lib/errno.h"
 #include "mm/slab/slab.h"
 
-#define RADIX_BITS  6
-#define RADIX_SLOTS BIT(RADIX_BITS)
+#define RADIX_BITS                6
+#define RADIX_SLOTS               BIT(RADIX_BITS)
+#define slot_number(index, level) (((uint64_t)(index) >> ((level)*RADIX_BITS)) % RADIX_SLOTS)
+#define radix_covers(radix, index) \
+    ((radix)->root && (uint64_t)(index) >> ((radix)->levels * RADIX_BITS) == 0)
 
 struct radix_node {
-    size_t used;
+    uint64_t has[2];          /* for each enum radix_kind, a bit for each slot that leads to one */
     void *slots[RADIX_SLOTS]; /* values at level 0, and nodes above it */
 };
 
@@ -25,116 +28,120 @@ void radix_init(void)
     node_cache = kmem_cache_require("radix_node", sizeof(struct radix_node));
 }
 
-static inline size_t slot_number(uint64_t index, unsigned level)
-{
-    return (index >> (level * RADIX_BITS)) % RADIX_SLOTS;
-}
-
-static inline bool radix_covers(const struct radix *radix, uint64_t index)
-{
-    return radix->root && index >> (radix->levels * RADIX_BITS) == 0;
-}
-
+/* The value at `index`, or NULL. */
 void *radix_get(const struct radix *radix, uint32_t index)
 {
     void *found = radix_covers(radix, index) ? radix->root : NULL;
 
-    for (unsigned level = radix->levels; found && level-- > 0;)
+    for (int level = (int)radix->levels - 1; found && level >= 0; level--)
         found = ((struct radix_node *)found)->slots[slot_number(index, level)];
     return found;
 }
 
-/* The first value at or after *index under `node`. Moves *index to it, or past the node. */
-static void *node_next(const struct radix_node *node, unsigned level, uint64_t *index)
+/* The first value of a kind at or after *index under `node`. Moves *index to it, or past the node.
+ */
+static void *node_next(struct radix_node *node, int level, uint64_t *index, enum radix_kind kind)
 {
-    for (size_t slot = slot_number(*index, level); slot < RADIX_SLOTS; slot++) {
-        void *found = node->slots[slot];
+    void *found = NULL;
 
-        if (!found)
+    for (size_t slot = slot_number(*index, level); slot < RADIX_SLOTS && !found; slot++) {
+        if (!(node->has[kind] & BIT(slot)))
             *index = ALIGN_UP(*index + 1, BIT(level * RADIX_BITS));
-        else if (level == 0 || (found = node_next(found, level - 1, index)))
-            return found;
+        else if (level == 0)
+            found = node->slots[slot];
+        else
+            found = node_next(node->slots[slot], level - 1, index, kind);
     }
-    return NULL;
+    return found;
 }
 
-/* The first value at or after *index, which it moves there; or NULL. */
-void *radix_next(const struct radix *radix, uint32_t *index)
+/* The first value of a kind at or after *index, which it moves there; or NULL. */
+void *radix_next(const struct radix *radix, uint32_t *index, enum radix_kind kind)
 {
     uint64_t place = *index;
     void *found = NULL;
 
-    if (radix_covers(radix, place) && (found = node_next(radix->root, radix->levels - 1, &place)))
+    if (radix_covers(radix, place))
+        found = node_next(radix->root, radix->levels - 1, &place, kind);
+    if (found)
         *index = place;
     return found;
 }
 
-static struct radix_node *node_alloc(void)
+/*
+ * Marks or unmarks `index` under `node`, and brings the bits on the way up to date with what is
+ * there. Gives the node; or NULL if it was empty, and has been freed.
+ */
+static struct radix_node *node_update(struct radix_node *node, int level, uint32_t index, bool mark)
 {
-    return kmem_cache_alloc(node_cache, ALLOC_ATOMIC | ALLOC_ZERO);
-}
+    size_t slot = slot_number(index, level);
+    struct radix_node *child = node->slots[slot];
 
-/* Removes any value at `index` under `node`, and frees what is then empty. True if `node` went. */
-static bool node_clear(struct radix_node *node, unsigned level, uint32_t index)
-{
-    void **slot = &node->slots[slot_number(index, level)];
-
-    if (*slot && (level == 0 || node_clear(*slot, level - 1, index))) {
-        *slot = NULL;
-        node->used--;
+    if (child && level > 0) {
+        child = node->slots[slot] = node_update(child, level - 1, index, mark);
+        mark = child && child->has[RADIX_MARKED];
     }
-    if (node->used > 0)
-        return false;
+    node->has[RADIX_ANY] &= ~BIT(slot);
+    node->has[RADIX_MARKED] &= ~BIT(slot);
+    if (child)
+        node->has[RADIX_ANY] |= BIT(slot);
+    if (child && mark)
+        node->has[RADIX_MARKED] |= BIT(slot);
+    if (node->has[RADIX_ANY])
+        return node;
     kmem_cache_free(node_cache, node);
-    return true;
+    return NULL;
 }
 
+/* Marks or unmarks any value at `index`. */
+void radix_mark(struct radix *radix, uint32_t index, bool marked)
+{
+    if (radix_covers(radix, index))
+        radix->root = node_update(radix->root, radix->levels - 1, index, marked);
+}
+
+/* Removes any value at `index`. */
 void radix_clear(struct radix *radix, uint32_t index)
 {
-    if (radix_covers(radix, index) && node_clear(radix->root, radix->levels - 1, index))
-        *radix = (struct radix){0};
+    if (radix_get(radix, index))
+        radix_set(radix, index, NULL);
 }
 
-/* Adds levels on top until `index` fits. */
-static int radix_grow(struct radix *radix, uint32_t index)
+/* Stores a value, keeping any mark. Never sleeps; only filling an empty place can give -ENOMEM. */
+int radix_set(struct radix *radix, uint32_t index, void *value)
 {
     while (!radix_covers(radix, index)) {
-        struct radix_node *top = node_alloc();
+        struct radix_node *top = kmem_cache_alloc(node_cache, ALLOC_ATOMIC | ALLOC_ZERO);
 
         if (!top)
             return -ENOMEM;
-        top->slots[0] = radix->root;
-        top->used = radix->root != NULL;
-        if (radix->root)
+        if (radix->root) {
+            top->slots[0] = radix->root;
+            top->has[RADIX_ANY] = BIT(0);
+            top->has[RADIX_MARKED] = radix->root->has[RADIX_MARKED] ? BIT(0) : 0;
             radix->levels++;
-        else
+        } else {
             radix->levels = MAX(1, DIV_UP(log2_up(index + 1UL), RADIX_BITS));
+        }
         radix->root = top;
     }
-    return 0;
-}
-
-/* Stores a value other than NULL. Never sleeps; only filling an empty place can give -ENOMEM. */
-int radix_set(struct radix *radix, uint32_t index, void *value)
-{
-    if (radix_grow(radix, index) < 0)
-        return -ENOMEM;
 
     struct radix_node *node = radix->root;
 
-    for (unsigned level = radix->levels - 1; level > 0; level--) {
+    for (int level = (int)radix->levels - 1; node && level > 0; level--) {
         void **slot = &node->slots[slot_number(index, level)];
 
-        if (!*slot) {
-            if (!(*slot = node_alloc())) {
-                radix_clear(radix, index);
-                return -ENOMEM;
-            }
-            node->used++;
-        }
+        if (!*slot)
+            *slot = kmem_cache_alloc(node_cache, ALLOC_ATOMIC | ALLOC_ZERO);
         node = *slot;
     }
-    node->used += node->slots[slot_number(index, 0)] == NULL;
-    node->slots[slot_number(index, 0)] = value;
-    return 0;
+
+    size_t slot = slot_number(index, 0);
+
+    if (node) {
+        radix->count += (value != NULL) - (node->slots[slot] != NULL);
+        node->slots[slot] = value;
+    }
+    radix_mark(radix, index, node && (node->has[RADIX_MARKED] & BIT(slot)));
+    return node ? 0 : -ENOMEM;
 }

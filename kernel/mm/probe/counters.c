@@ -1,8 +1,10 @@
-/* Counters. Each hart has its own set, and a reader adds them up without stopping anyone. */
-#include "mm/probe/counters.h"
+#include "mm/probe/probe.h"
+
+bool trace_enabled;
 
 _Static_assert(COUNTER_COUNT <= ARRAY_LEN(cpus[0].counters), "struct cpu has room for them all");
 
+/* Adds up every hart's count, without stopping any. */
 long counter_sum(enum counter counter)
 {
     long sum = 0;

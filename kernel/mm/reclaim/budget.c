@@ -4,14 +4,14 @@
  *
  *     RAM and swap:  | anonymous pages | the kernel's own | kept back |  may be promised  |
  *
- * The page cache does not appear, since it can be dropped. The kernel's share counts as at least a
- * fixed allowance, so its small ups and downs do not show, and a program that asks for pages until
- * it is refused gets the same number each time.
+ * The page cache does not appear, since it can be dropped; locked pages of it do. The kernel's
+ * share counts as at least a fixed allowance, so its small ups and downs do not show, and a program
+ * that asks for pages until it is refused gets the same number each time.
  */
 #include "mm/reclaim/budget.h"
 
+#include "mm/pages/extra/lru.h"
 #include "mm/pages/extra/swap.h"
-#include "mm/probe/counters.h"
 #include "mm/reclaim/reclaim.h"
 
 #define ALLOWANCE_LEAST 256UL
@@ -25,7 +25,7 @@ static size_t kernel_allowance(void)
 
 static size_t kept_back(void)
 {
-    return zones_watermark(WATERMARK_HIGH) + RECLAIM_FILE_FLOOR + WORKING_ROOM;
+    return zones_watermark(WATERMARK_HIGH) + RECLAIM_FLOOR + WORKING_ROOM;
 }
 
 static size_t anonymous_pages(void)
@@ -40,29 +40,42 @@ static size_t kernel_pages(void)
     return zones_managed_pages() - MIN(others, zones_managed_pages());
 }
 
-static bool budget_fits(size_t pages)
+/* Whether so many more pages fit, of which `locking` are to be locked. */
+static bool budget_fits(size_t pages, size_t locking)
 {
     struct swap_usage swap = swap_get_usage();
-    size_t kernel = kernel_pages();
-    size_t spent = anonymous_pages() + swap.used - swap.cached + MAX(kernel, kernel_allowance());
+    size_t kernel = MAX(kernel_pages(), kernel_allowance());
+    size_t locked_file = lru_locked_pages(POOL_FILE), locked_anon = lru_locked_pages(POOL_ANON);
+    size_t spent = anonymous_pages() + swap.used - swap.cached + kernel + locked_file;
 
-    /* The kernel's pages cannot go to swap, so they have to fit in RAM by themselves too. */
+    /* Locked pages and the kernel's cannot go to swap, so they must fit in RAM by themselves too.
+     */
     return spent + kept_back() + pages <= zones_managed_pages() + swap.total &&
-           kernel + kept_back() <= zones_managed_pages();
+           kernel + locked_file + locked_anon + locking + kept_back() <= zones_managed_pages();
 }
 
-/* May sleep. */
-bool budget_allows(size_t pages)
+/* The same, if need be after shrinking the kernel's caches. May sleep. */
+static bool budget_make_fit(size_t pages, size_t locking)
 {
     /* The usual case, decided without adding up every hart's counters. */
     if (load_once(&zones[0].free_pages) > pages + kept_back() + kernel_allowance())
         return true;
-    if (budget_fits(pages))
+    if (budget_fits(pages, locking))
         return true;
     if (kernel_pages() <= kernel_allowance())
         return false;
     reclaim_drop_caches(true, true); /* cached pages keep inodes in memory */
-    return budget_fits(pages);
+    return budget_fits(pages, locking);
+}
+
+bool budget_allows(size_t pages)
+{
+    return budget_make_fit(pages, 0);
+}
+
+bool budget_allows_locking(size_t pages)
+{
+    return budget_make_fit(pages, pages);
 }
 
 bool budget_allows_task(void)

@@ -4,4 +4,5 @@
 #include "lib/types.h"
 
 bool budget_allows(size_t pages);
+bool budget_allows_locking(size_t pages);
 bool budget_allows_task(void);

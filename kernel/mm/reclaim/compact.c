@@ -1,6 +1,6 @@
 /*
- * Compaction. Free memory may be plentiful and yet lie in single pages all over RAM. But a user
- * page can be moved, since the reverse map finds every entry that points at it. So pick a
+ * Compaction. Free memory may be plentiful and yet lie in single pages all over RAM: fragmented.
+ * But a user page can be moved, since the reverse map finds every PTE that points at it. So pick a
  * pageblock that holds only user pages, and move them into the gaps of the others:
  *
  *     before   |x..x.x..|.x.xx.x.|        after   |........|xxxxxxx.|
@@ -11,17 +11,13 @@
  */
 #include "mm/reclaim/compact.h"
 
-#include "arch/mmu.h"
 #include "base/bootargs.h"
-#include "mm/frames/buddy.h"
-#include "mm/frames/pcp.h"
+#include "mm/frames/extra/mobility.h"
+#include "mm/pages/extra/family.h"
 #include "mm/pages/extra/lru.h"
+#include "mm/pages/extra/policy.h"
 #include "mm/pages/extra/swap.h"
-#include "mm/pages/pagecache.h"
-#include "mm/pages/rmap.h"
-#include "mm/pages/userpage.h"
-#include "mm/probe/counters.h"
-#include "sched/sched.h"
+#include "mm/reclaim/ptes.h"
 
 #define CANDIDATES 16 /* pageblocks that are compared, to find one with little to move */
 
@@ -30,50 +26,64 @@ static pfn_t cursors[MAX_ZONES]; /* only hints, so they have no lock */
 
 void compact_init(void)
 {
-    static const char *const choices[] = {"off", "on"};
-
-    enabled = bootarg_choice("compaction", choices, ARRAY_LEN(choices), true);
+    enabled = bootarg_switch("compaction", true);
 }
 
 /*
  * While we hold a reference nobody can claim the page, so it stays read-only and equal to its copy.
- * An entry may therefore point at either, and they can be changed one by one.
+ * A PTE may therefore point at either, and they can be changed one by one.
  */
-static bool migrate_private(struct page *page, struct page *heir)
+static bool migrate_private(struct page *page, struct page *target)
 {
-    rmap_write_protect(&page, 1);
-    page_copy(page_address(heir), page_address(page));
-    page_set(heir, load_once(&page->flags) & PAGE_DIRTY);
-    heir->object = page->object;
-    family_get(heir->object, 1);
-    swap_cache_replace(page, heir);
-    rmap_redirect(page, heir);
+    ptes_write_protect(page);
+    page_copy(page_address(target), page_address(page));
+    page_set(target, load_once(&page->flags) & PAGE_DIRTY);
+    target->anon_space = page->anon_space;
+    atomic_add(&target->anon_space->refs, 1);
+    swap_cache_replace(page, target);
+    ptes_redirect(page, target);
     return true;
 }
 
-/* A cached page is simply unmapped: the next fault finds its heir. */
-static bool migrate_cached(struct page *page, struct page *heir)
+/* A cached page is simply unmapped, and replaced in the cache: the next fault finds the target. */
+static bool migrate_cached(struct page *page, struct page *target)
 {
-    rmap_unmap(&page, 1);
-    return pagecache_replace(page, heir);
+    struct backing *backing = page->backing;
+
+    ptes_unmap(&page, 1);
+    spin_lock(&backing->lock);
+
+    bool unused = page_refs(page) == 2; /* the cache's, and ours; a new one needs this lock */
+
+    if (unused) {
+        page_copy(page_address(target), page_address(page));
+        page_set(target, page_clear(page, PAGE_DIRTY) & (PAGE_DIRTY | PAGE_VALID));
+        page_get(target)->backing = backing;
+        radix_set(&backing->pages, page->index, target);
+        page->backing = NULL;
+        page_put(page);
+    }
+    spin_unlock(&backing->lock);
+    return unused;
 }
 
-/* Moves an isolated, busy page to another frame. */
+/* Migrates an isolated, busy page: moves its contents to another frame, the target. */
 static bool migrate(struct zone *zone, struct page *page)
 {
-    struct page *heir = page->object ? alloc_page_in_hole(zone) : NULL;
+    struct page *target = page->backing ? alloc_page_in_hole(zone) : NULL;
 
-    if (!heir)
+    if (!target)
         return false;
-    user_page_adopt(heir, page->kind);
-    heir->flags = PAGE_BUSY | (load_once(&page->flags) & (PAGE_ACTIVE | PAGE_SEEN));
-    heir->index = page->index;
+    user_page_adopt(target, page->kind);
+    target->flags = load_once(&page->flags) & (PAGE_ACTIVE | PAGE_SEEN | POLICY_WORD_MASK);
+    target->flags |= PAGE_BUSY;
+    target->index = page->index;
 
-    bool moved = page->kind == PAGE_ANON ? migrate_private(page, heir) : migrate_cached(page, heir);
+    bool moved =
+        page->kind == PAGE_ANON ? migrate_private(page, target) : migrate_cached(page, target);
 
-    lru_add(&heir, 1);
-    page_unlock(heir);
-    page_put(heir);
+    page_unlock(target);
+    lru_put_back(target);
     return moved;
 }
 
@@ -100,7 +110,7 @@ static size_t block_cost(const struct zone *zone, const struct page *first)
     const struct pageblock *block = page_block(first);
     size_t cost = 0;
 
-    if (block->zone != zone || load_once(&block->huge_entries) ||
+    if (block->zone != zone || load_once(&block->huge_ptes) ||
         load_once(&block->mobility) == ISOLATED)
         return 0;
     for (const struct page *page = first; page < first + HUGE_PAGES; page++) {
@@ -114,29 +124,22 @@ static size_t block_cost(const struct zone *zone, const struct page *first)
     return cost;
 }
 
-static bool block_is_free(struct page *first)
-{
-    const struct page *pair = pfn_to_page(ALIGN_DOWN(page_to_pfn(first), BIT(MAX_ORDER)));
-
-    return (first->kind == PAGE_FREE && first->order >= HUGE_ORDER) ||
-           (pair->kind == PAGE_FREE && pair->order == MAX_ORDER);
-}
-
 /* True if the pageblock is then free. */
 static bool block_vacate(struct zone *zone, struct page *first)
 {
     zone_lock(zone);
-    buddy_set_mobility(zone, first, ISOLATED);
+    mobility_set(zone, first, ISOLATED);
     zone_unlock(zone);
     pcp_drain_all();
-    for (struct page *page = first; page < first + HUGE_PAGES && frame_vacate(zone, page); page++)
-        continue;
+    for (struct page *page = first; page < first + HUGE_PAGES; page++)
+        if (!frame_vacate(zone, page))
+            break;
     pcp_drain_all();
     zone_lock(zone);
 
-    bool freed = block_is_free(first);
+    bool freed = pageblock_is_free(first);
 
-    buddy_set_mobility(zone, first, MOVABLE);
+    mobility_set(zone, first, MOVABLE);
     zone_unlock(zone);
     COUNT_ADD(compact_success, freed);
     return freed;

@@ -2,7 +2,7 @@
  * Memory pressure. The allocator calls pressure_respond when no zone is above its low watermark.
  *
  *     below low    kswapd wakes and reclaims in the background; the allocation goes ahead
- *     below min    the allocation reclaims for itself, which also slows its task down
+ *     below min    direct reclaim: the allocation reclaims for itself, which slows its task down
  *     no large block, though enough is free     compaction
  *
  * Reclaim needs a little memory itself. It may use the reserve below min, and never reclaims in
@@ -11,11 +11,8 @@
  */
 #include "mm/reclaim/pressure.h"
 
-#include "mm/frames/alloc.h"
-#include "mm/frames/pcp.h"
-#include "mm/pages/backing.h"
-#include "mm/probe/counters.h"
 #include "mm/reclaim/compact.h"
+#include "mm/reclaim/evict.h"
 #include "mm/reclaim/reclaim.h"
 #include "mm/slab/extra/shrinker.h"
 #include "mm/slab/slab.h"
@@ -29,6 +26,11 @@
 static struct spinlock kswapd_lock = SPINLOCK_INIT(RANK_WAIT);
 static struct waitq kswapd_queue = WAITQ_INIT(kswapd_queue);
 static bool kswapd_wanted;
+
+static bool zone_is_below(const struct zone *zone, enum watermark mark)
+{
+    return load_once(&zone->free_pages) < zone->watermarks[mark];
+}
 
 static size_t cache_pages(void)
 {
@@ -87,11 +89,6 @@ static void kswapd_wake(void)
     spin_unlock(&kswapd_lock);
 }
 
-static bool zone_suits(const struct zone *zone, unsigned flags)
-{
-    return zone->is_dma32 || !(flags & ALLOC_DMA32);
-}
-
 /* Reclaims from the nearest zone that has anything to give. True if it is worth trying again. */
 static bool reclaim_directly(unsigned flags, int attempt)
 {
@@ -101,7 +98,8 @@ static bool reclaim_directly(unsigned flags, int attempt)
             return true;
 
     /* Those other tasks may be waiting for the file system, so we cannot if we are inside it. */
-    if (!reclaim_is_writing() || attempt > WAIT_ATTEMPTS || (flags & (ALLOC_NO_FS | ALLOC_NO_IO)))
+    if (!victims_are_being_written() || attempt > WAIT_ATTEMPTS ||
+        (flags & (ALLOC_NO_FS | ALLOC_NO_IO)))
         return false;
     sched_sleep(WAIT_TIME, "reclaim");
     return true;
@@ -112,8 +110,10 @@ static bool make_large_block(unsigned order, unsigned flags, int attempt)
     bool had_room = false;
 
     pcp_drain_all(); /* their pages may be all that keeps a block from merging */
-    if (attempt == 1 || attempt > LARGE_ATTEMPTS)
-        return attempt == 1;
+    if (attempt == 1)
+        return true;
+    if (attempt > LARGE_ATTEMPTS)
+        return false;
     for_each_zone(zone) {
         size_t needed = zone->watermarks[WATERMARK_LOW] + BIT(MAX(order, HUGE_ORDER));
 

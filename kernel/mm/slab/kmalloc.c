@@ -8,7 +8,7 @@
 #include "mm/slab/kmalloc.h"
 
 #include "base/print.h"
-#include "mm/slab/extra/magazine.h"
+#include "mm/slab/slab.h"
 
 static const struct {
     size_t size;
@@ -23,6 +23,7 @@ static const struct {
 /* The cache for each size, in units of SLAB_ALIGN. */
 static struct kmem_cache *cache_for_size[SLAB_MAX_SIZE / SLAB_ALIGN + 1];
 
+/* Makes a cache for each size class. */
 void kmalloc_init(void)
 {
     size_t units = 0;
@@ -30,56 +31,43 @@ void kmalloc_init(void)
     for (size_t i = 0; i < ARRAY_LEN(classes); i++) {
         struct kmem_cache *cache = kmem_cache_require(classes[i].name, classes[i].size);
 
-        while (units * SLAB_ALIGN <= classes[i].size)
-            cache_for_size[units++] = cache;
+        for (; units * SLAB_ALIGN <= classes[i].size; units++)
+            cache_for_size[units] = cache;
     }
 }
 
-static NOINLINE void *kmalloc_large(size_t size, unsigned flags, const void *site)
+/* At least `size` bytes, aligned to 16; or NULL. A size of 0 gives the smallest class. */
+void *kmalloc(size_t size, unsigned flags)
 {
+    if (size <= SLAB_MAX_SIZE)
+        return kmem_cache_alloc(cache_for_size[DIV_UP(size, SLAB_ALIGN)], flags);
+
     struct page *page = alloc_pages_exact(size, flags & ~ALLOC_MOVABLE);
 
     if (!page)
         return NULL;
-    if (DEBUG)
-        poison_pages_credit(page, site);
     store_once(&page->kind, PAGE_KMALLOC);
     return page_address(page);
 }
 
-/* Aligned to 16 bytes; NULL on failure. A size of 0 gives the smallest class. */
-void *kmalloc(size_t size, unsigned flags)
+/* Frees what kmalloc gave, and panics at anything else but NULL. Never sleeps. */
+void kfree(void *address)
 {
-    if (unlikely(size > SLAB_MAX_SIZE))
-        return kmalloc_large(size, flags, CALLER());
-    return object_alloc(cache_for_size[DIV_UP(size, SLAB_ALIGN)], flags, CALLER());
-}
-
-static NOINLINE void kfree_large(void *address, const void *site)
-{
-    if (!address_is_ram(address))
-        panic("wild free: %p is not in RAM", address);
-
     struct page *page = virt_to_page(address);
 
-    if (page->kind != PAGE_KMALLOC || address != page_address(page)) {
-        if (DEBUG)
-            poison_report_page(page);
+    if (!address)
+        return;
+    if (!address_is_ram(address))
+        panic("wild free: %p is not in RAM", address);
+    if (page->kind == PAGE_SLAB) {
+        kmem_cache_free(page->cache, address);
+    } else if (page->kind == PAGE_KMALLOC && address == page_address(page)) {
+        store_once(&page->kind, PAGE_KERNEL);
+        free_pages_exact(page, page->count * PAGE_SIZE);
+    } else {
+        DEBUG_PROBE(BAD_FREE, address, 0);
         if (page_is_free(page))
             panic("double free: %p lies in a frame that is already free", address);
         panic("wild free: %p is not from kmalloc (%s)", address, page_kind_name(page->kind));
     }
-    store_once(&page->kind, PAGE_KERNEL);
-    free_pages_from(page, page->count * PAGE_SIZE, site);
-}
-
-/* NULL is allowed. */
-void kfree(void *address)
-{
-    const struct page *page = virt_to_page(address);
-
-    if (likely(page_is_valid(page) && page->kind == PAGE_SLAB))
-        object_free(page->cache, address, CALLER());
-    else if (address)
-        kfree_large(address, CALLER());
 }

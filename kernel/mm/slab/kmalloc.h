@@ -1,4 +1,4 @@
-/* Physically contiguous memory of any size up to 4 MiB. The flags are those of mm/frames/alloc.h.
+/* Physically contiguous memory of any size up to 4 MiB. The flags are those of alloc.h.
  */
 #pragma once
 

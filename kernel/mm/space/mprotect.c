@@ -1,47 +1,44 @@
 /*
  * Changing the flags of a range, for mprotect, mlock and madvise. The regions at both ends are
- * split, those between are changed, their entries are made to agree, and what is now alike is
- * merged again.
+ * split, those between are changed, their PTEs are made to agree, and what is now alike is merged.
  *
- * A region's right to write does not pass straight to its entries. An entry may be read-only
- * because its frame is shared, or because the first store has to be noticed; it then stays so, and
- * the fault handler decides.
+ * A region's permission to write does not pass straight to its PTEs. One may be read-only because
+ * its frame is shared, or because the first store has to be noticed. It then stays so, and the
+ * fault handler decides.
  */
-#include "mm/space/mmap.h"
-
 #include "lib/errno.h"
-#include "mm/pages/userpage.h"
+#include "mm/space/space.h"
 
-/* What an entry that maps a frame becomes, in a region with these flags. */
-static inline pte_t entry_conform(pte_t entry, unsigned flags, pte_t base, bool huge)
+/* Makes the PTEs of a region agree with its flags. Gives the bits that any of them has lost. */
+static pte_t region_conform(struct pagetable *table, const struct region *region)
 {
-    pte_t changed = (entry & (~PTE_FLAGS | PTE_A)) | base;
+    pte_t flags = region_pte_flags(region), lost = 0;
 
-    if ((flags & REGION_WRITE) &&
-        ((entry & PTE_W) || (!huge && page_claim_for_writing(pte_page(entry)))))
-        changed |= PTE_WRITABLE;
-    return changed;
-}
+    for (vaddr_t start = region->start; start < region->end;) {
+        spin_lock(&table->lock);
 
-static void entries_conform(struct pagetable *table, const struct region *region,
-                            struct tlb_batch *batch)
-{
-    pte_t base = region_pte_flags(region->flags), lost = 0;
+        struct pte_run run = pagetable_find_run(table, start, region->end);
 
-    for_each_run(run, table, region->start, region->end) {
-        for (pte_t *place = run.entries; place < run.entries + run.count; place++) {
-            pte_t entry = pte_read(place);
+        if (flags & PTE_X)
+            tlb_fence_code(&table->tlb); /* or what was stored there might not be what runs */
+        for (size_t i = 0; i < run.count; i++) {
+            pte_t old = pte_read(&run.ptes[i]), new = (old & (~PTE_FLAGS | PTE_A)) | flags;
 
-            if (entry & PTE_FRAME) {
-                pte_t changed = entry_conform(entry, region->flags, base, run.huge);
-
-                lost |= entry & ~changed;
-                pte_write(place, changed);
-            }
+            if (!(old & PTE_FRAME))
+                continue;
+            if ((region->flags & REGION_WRITE) &&
+                ((old & PTE_W) || (!run.huge && page_claim_for_writing(pte_page(old)))))
+                new |= PTE_WRITABLE;
+            pte_change(&run.ptes[i], new);
+            lost |= old & ~new;
+            if ((old ^ new) & PTE_LOCKED)
+                mlock_note(new, run.huge);
         }
+        spin_unlock(&table->lock);
+        start = run.end;
+        sched_pause_point();
     }
-    if (lost & ~PTE_LOCKED)
-        tlb_batch_add_range(batch, region->start, region->end - region->start);
+    return lost;
 }
 
 /* Gives -ENOMEM if the range has a hole, and -EACCES if a region may not become writable. */
@@ -52,41 +49,38 @@ static int range_check(const struct space *space, vaddr_t start, vaddr_t end, un
             break;
         if ((set & REGION_WRITE) && (region->flags & REGION_NEVER_WRITE))
             return -EACCES;
-        if ((start = region->end) >= end)
+        if (region->end >= end)
             return 0;
+        start = region->end;
     }
     return -ENOMEM;
-}
-
-static void range_change(struct space *space, vaddr_t start, vaddr_t end, unsigned clear,
-                         unsigned set)
-{
-    struct tlb_batch batch;
-
-    tlb_batch_init(&batch, &space->table.tlb, NULL);
-    spin_lock(&space->table.lock);
-    if (set & REGION_EXEC)
-        tlb_fence_code(&space->table.tlb);
-    for_each_region(region, space, start, end) {
-        region->flags = (region->flags & ~clear) | set;
-        entries_conform(&space->table, region, &batch); /* also splits a huge page at either end */
-        if (region->end == end)
-            break;
-    }
-    tlb_batch_finish(&batch);
-    spin_unlock(&space->table.lock);
 }
 
 /* Clears and then sets flags throughout a range that is not empty. */
 int space_change_flags(struct space *space, vaddr_t start, vaddr_t end, unsigned clear,
                        unsigned set)
 {
+    pte_t lost = 0;
     int error = range_check(space, start, end, set);
 
     if (error)
         return error;
-    if (!(error = regions_split_at(space, start)) && !(error = regions_split_at(space, end)))
-        range_change(space, start, end, clear, set);
-    regions_merge(space, start, end);
+    error = regions_split_at(space, start);
+    if (!error)
+        error = regions_split_at(space, end);
+
+    struct region *first = region_at(space, start);
+
+    for (struct region *region = first; !error; region = region_next(region)) {
+        region->flags = (region->flags & ~clear) | set;
+        lost |= region_conform(&space->table, region);
+        if (region->end == end)
+            break;
+    }
+
+    /* Without it a hart could go on using a permission that has gone. */
+    if (lost & ~PTE_LOCKED)
+        tlb_fence(&space->table.tlb, start, end - start);
+    regions_merge(space, first, end);
     return error;
 }

@@ -1,38 +1,27 @@
 /*
- * Regions. A region is a range of addresses with one set of rights and one source of contents.
- * Regions say what may be mapped; the page table is only a cache of that, filled by faults.
+ * Regions, which Linux calls VMAs. A region is a range of addresses with one set of permissions
+ * and one source of contents. Regions say what may be mapped; the page table is only a cache of
+ * that, filled by faults.
  *
  * They never overlap, and are kept in a balanced tree by address. Each is weighted by the gap below
  * it, and the tree knows the greatest weight under each node, so finding room for a new mapping
- * also takes logarithmic time:
+ * also takes logarithmic time. Neighbours that differ in nothing are merged.
  *
  *     |  gap  | region |      gap      | region | region | gap | region |
  *
- * Neighbours that differ in nothing are merged, so that the number of regions stays small.
- *
  * To observe: /proc/PID/maps, pmap; `mm maps` in GDB.
  */
-#include "mm/space/region.h"
-
 #include "lib/errno.h"
 #include "mm/slab/slab.h"
 #include "mm/space/space.h"
+
+#define region_last(space) region_of(tree_end(&(space)->regions, TREE_RIGHT))
 
 static struct kmem_cache *region_cache;
 
 void region_init(void)
 {
     region_cache = kmem_cache_require("region", sizeof(struct region));
-}
-
-static struct region *region_previous(const struct region *region)
-{
-    return tree_item(tree_step(&region->node, TREE_LEFT), struct region, node);
-}
-
-static struct region *region_last(const struct space *space)
-{
-    return tree_item(tree_end(&space->regions, TREE_RIGHT), struct region, node);
 }
 
 /* The first region that ends after `address`, or NULL. */
@@ -55,6 +44,7 @@ struct region *region_after(const struct space *space, vaddr_t address)
     return found;
 }
 
+/* The region that holds `address`, or NULL. */
 struct region *region_at(const struct space *space, vaddr_t address)
 {
     struct region *region = region_after(space, address);
@@ -70,6 +60,20 @@ bool regions_avoid(const struct space *space, vaddr_t start, vaddr_t end)
     return !region || region->start >= end;
 }
 
+/* The flags of a PTE in this region; all but the permission to write, which a fault decides. */
+pte_t region_pte_flags(const struct region *region)
+{
+    pte_t flags = PTE_FRAME | PTE_U;
+
+    if (region->flags & (REGION_READ | REGION_WRITE)) /* no PTE can allow writing alone */
+        flags |= PTE_V | PTE_R;
+    if (region->flags & REGION_EXEC)
+        flags |= PTE_V | PTE_X;
+    if (region->flags & REGION_LOCKED)
+        flags |= PTE_LOCKED;
+    return flags;
+}
+
 /* The room for new mappings between `below`, which may be NULL, and an address. */
 static size_t gap_size(const struct region *below, vaddr_t top)
 {
@@ -83,96 +87,75 @@ static size_t gap_size(const struct region *below, vaddr_t top)
 vaddr_t regions_find_gap(const struct space *space, size_t size, size_t alignment)
 {
     size_t needed = size + alignment - PAGE_SIZE;
-    vaddr_t top = USER_MMAP_TOP;
 
-    if (gap_size(region_last(space), top) < needed) {
-        struct region *above =
-            tree_item(tree_last_heavy(&space->regions, needed), struct region, node);
+    if (gap_size(region_last(space), USER_MMAP_TOP) >= needed)
+        return ALIGN_DOWN(USER_MMAP_TOP - size, alignment);
 
-        if (!above)
-            return 0;
-        top = MIN(top, above->start);
-    }
-    return ALIGN_DOWN(top - size, alignment);
+    struct region *above = region_of(tree_last_heavy(&space->regions, needed));
+
+    return above ? ALIGN_DOWN(MIN(above->start, USER_MMAP_TOP) - size, alignment) : 0;
 }
 
-/* `region` may be NULL. */
-static void region_reweigh(struct region *region, const struct region *below)
+/* Records the gap between two neighbours, either of which may be NULL. */
+static void gap_update(const struct region *below, struct region *above)
 {
-    if (region && region->node.weight != gap_size(below, region->start))
-        tree_set_weight(&region->node, gap_size(below, region->start));
+    if (above && above->node.weight != gap_size(below, above->start))
+        tree_set_weight(&above->node, gap_size(below, above->start));
 }
 
-/* A region that is in no space yet, and holds `object`, which may be NULL. NULL on failure. */
-struct region *region_create(vaddr_t start, vaddr_t end, unsigned flags, struct object *object,
+/* A region that is in no space yet, and holds `backing`, which may be NULL. NULL on failure. */
+struct region *region_create(vaddr_t start, vaddr_t end, unsigned flags, struct backing *backing,
                              uint64_t index)
 {
     struct region *region = kmem_cache_alloc(region_cache, ALLOC_SLEEP);
 
     if (!region)
         return NULL;
-    region->start = region->view.start = start;
-    region->end = region->view.end = end;
+    region->start = region->mapping.start = start;
+    region->end = end;
     region->flags = flags;
-    region->object = object;
-    region->view.index = index;
-    if (object)
-        object->ops->hold(object);
+    region->backing = backing;
+    region->mapping.index = index;
+    region->mapping.table = NULL;
+    region->anon_view = NULL;
+    if (backing)
+        backing->ops->hold(backing);
     return region;
 }
 
+/* Frees a region that no space will look at again, and in which nothing is mapped. */
 void region_destroy(struct region *region)
 {
-    if (region->object)
-        region->object->ops->drop(region->object);
+    if (region->mapping.table)
+        rmap_remove(region->backing, &region->mapping);
+    if (region->backing)
+        region->backing->ops->drop(region->backing);
+    anon_view_put(region->anon_view);
     kmem_cache_free(region_cache, region);
 }
 
-static void region_link(struct space *space, struct region *below, struct region *region)
+/* Puts a region in the space, just before `above`, or last if that is NULL. */
+void region_insert(struct space *space, struct region *region, struct region *above)
 {
+    struct region *below = above ? region_previous(above) : region_last(space);
+
     region->node.weight = gap_size(below, region->start);
     tree_insert_after(&space->regions, below ? &below->node : NULL, &region->node);
+    gap_update(region, above);
     space->region_count++;
-    if (region->object) {
-        region->view.table = &space->table;
-        view_attach(&region->view, region->object);
+    if (region->backing) {
+        region->mapping.table = &space->table;
+        rmap_insert(region->backing, &region->mapping, (region->end - region->start) / PAGE_SIZE);
     }
 }
 
-/* Its range is free, and `above` is the next region after it, or NULL. */
-void region_insert(struct space *space, struct region *region, struct region *above)
+/* Takes a region out of the space, and destroys it. */
+void region_remove(struct space *space, struct region *region)
 {
-    region_link(space, above ? region_previous(above) : region_last(space), region);
-    region_reweigh(above, region);
-}
-
-static void region_unlink(struct space *space, struct region *region)
-{
-    if (region->object)
-        view_detach(&region->view, region->object);
+    gap_update(region_previous(region), region_next(region));
     tree_remove(&space->regions, &region->node);
     space->region_count--;
     region_destroy(region);
-}
-
-/* Removes and destroys a region in which nothing is mapped. */
-void region_remove(struct space *space, struct region *region)
-{
-    region_reweigh(region_next(region), region_previous(region));
-    region_unlink(space, region);
-}
-
-static void region_set_bounds(struct region *region, vaddr_t start, vaddr_t end)
-{
-    if (region->object) {
-        spin_lock(&region->object->lock);
-        region->view.index += (long)(start - region->start) / (long)PAGE_SIZE;
-        region->view.start = start;
-        region->view.end = end;
-        spin_unlock(&region->object->lock);
-    }
-    region->start = start;
-    region->end = end;
 }
 
 /* Moves either end, into free space or inwards. The pages that stay keep their addresses. */
@@ -180,85 +163,62 @@ void region_resize(struct region *region, vaddr_t start, vaddr_t end)
 {
     bool start_moves = start != region->start, end_moves = end != region->end;
 
-    region_set_bounds(region, start, end);
+    if (region->backing)
+        rmap_resize(region->backing, &region->mapping, start, end);
+    region->start = start;
+    region->end = end;
     if (start_moves)
-        region_reweigh(region, region_previous(region));
+        gap_update(region_previous(region), region);
     if (end_moves)
-        region_reweigh(region_next(region), region);
+        gap_update(region, region_next(region));
 }
 
 /* Makes `address` a boundary, if it lies inside a region. Gives 0 or -ENOMEM. */
 int regions_split_at(struct space *space, vaddr_t address)
 {
-    struct region *lower = region_at(space, address), *upper;
+    struct region *lower = region_at(space, address), *upper = NULL;
 
     if (!lower || lower->start == address)
         return 0;
-    if (space->region_count >= MAX_REGIONS)
-        return -ENOMEM;
-    upper = region_create(address, lower->end, lower->flags, lower->object,
-                          region_index(lower, address));
+    if (space->region_count < MAX_REGIONS)
+        upper = region_create(address, lower->end, lower->flags, lower->backing,
+                              region_index(lower, address));
     if (!upper)
         return -ENOMEM;
+    upper->anon_view = anon_view_share(lower->anon_view);
 
     /* The two overlap for a moment, so that the reverse map never finds a page in neither. */
-    region_link(space, lower, upper);
-    region_set_bounds(lower, lower->start, address);
+    region_insert(space, upper, region_next(lower));
+    region_resize(lower, lower->start, address);
     return 0;
 }
 
-/* Makes `upper` part of `lower`, if they meet and are alike. */
-static inline bool regions_join(struct space *space, struct region *lower, struct region *upper)
+/* Whether `upper` begins where `lower` ends, and could as well be the rest of it. */
+static bool region_continues(const struct region *lower, const struct region *upper)
 {
-    if (lower->end != upper->start || ((lower->flags ^ upper->flags) & ~REGION_HAS_COPIES) ||
-        lower->object != upper->object ||
-        (lower->object && region_index(lower, lower->end) != upper->view.index))
-        return false;
-    lower->flags |= upper->flags;
-    region_set_bounds(lower, lower->start, upper->end);
-    region_unlink(space, upper);
-    return true;
+    return lower->end == upper->start &&
+           (lower->flags | REGION_HAS_COPIES) == (upper->flags | REGION_HAS_COPIES) &&
+           lower->backing == upper->backing && lower->anon_view == upper->anon_view &&
+           (!lower->backing || region_index(lower, lower->end) == upper->mapping.index);
 }
 
-/* Joins the regions that meet anywhere from `start` to `end`, both included, and are alike. */
-void regions_merge(struct space *space, vaddr_t start, vaddr_t end)
+/* Joins like neighbours, from the start of `first`, which may be NULL, as far as `end`. */
+void regions_merge(struct space *space, struct region *first, vaddr_t end)
 {
-    struct region *lower = region_after(space, start - (start > 0)), *upper;
+    struct region *lower = first ? region_previous(first) : NULL, *upper = first;
 
-    while (lower && lower->end <= end && (upper = region_next(lower)))
-        if (!regions_join(space, lower, upper))
+    while (upper && upper->start <= end) {
+        struct region *next = upper->end <= end ? region_next(upper) : NULL;
+
+        if (lower && region_continues(lower, upper)) {
+            lower->flags |= upper->flags;
+            region_resize(lower, lower->start, upper->end);
+            region_remove(space, upper);
+        } else {
             lower = upper;
-}
-
-/* The same for the two ends of one region, with no search. `above` is the next, or NULL. */
-void region_merge_with_neighbours(struct space *space, struct region *region, struct region *above)
-{
-    struct region *below = region->node.weight == 0 ? region_previous(region) : NULL;
-
-    if (above)
-        regions_join(space, region, above);
-    if (below)
-        regions_join(space, below, region);
-}
-
-static void subtree_destroy(struct tree_node *node)
-{
-    if (!node)
-        return;
-
-    struct region *region = container_of(node, struct region, node);
-
-    subtree_destroy(node->child[TREE_LEFT]);
-    subtree_destroy(node->child[TREE_RIGHT]);
-    if (region->object)
-        view_detach(&region->view, region->object);
-    region_destroy(region);
-}
-
-/* Nothing is mapped any more. This spares the rebalancing that removing one at a time would do. */
-void regions_destroy_all(struct space *space)
-{
-    subtree_destroy(space->regions.root);
-    space->regions.root = NULL;
-    space->region_count = 0;
+        }
+        upper = next;
+        if (upper && upper->end <= end)
+            sched_pause_point();
+    }
 }

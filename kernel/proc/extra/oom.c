@@ -8,100 +8,149 @@
 #include "proc/extra/oom.h"
 
 #include "base/print.h"
-#include "mm/pages/shmem.h"
-#include "mm/probe/counters.h"
 #include "mm/reclaim/pressure.h"
-#include "mm/space/region.h"
 #include "mm/space/space.h"
 #include "proc/process.h"
 
 #define VICTIM_WAIT (5 * NS_PER_MS)
 
+static int choosing; /* some task is measuring the processes */
+
 /* A death would not give back the page of zeros; nor a file's page, unless it is locked. */
-static bool entry_is_charged(pte_t entry)
+static bool pte_is_charged(pte_t pte)
 {
-    if (!(entry & PTE_FRAME))
-        return entry != 0;
+    if (!(pte & PTE_FRAME))
+        return pte != 0;
 
-    enum page_kind kind = pte_page(entry)->kind;
+    enum page_kind kind = pte_page(pte)->kind;
 
-    return kind == PAGE_ANON || (kind == PAGE_FILE && (entry & PTE_LOCKED));
+    return kind == PAGE_ANON || (kind == PAGE_FILE && (pte & PTE_LOCKED));
 }
 
-/* Its private pages in RAM and in swap, its locked file pages, its tables and its regions. */
-static size_t space_private_pages(struct space *space)
+/* The private pages of a table, in RAM and in swap, and its locked file pages. */
+static size_t table_footprint(struct pagetable *table)
 {
-    size_t pages = load_once(&space->region_count) * sizeof(struct region) / PAGE_SIZE;
+    const vaddr_t end = ALIGN_UP(USER_END, HUGE_SIZE);
+    size_t pages = 0;
 
-    spin_lock(&space->table.lock);
-    pages += space->table.table_pages;
-    for_each_run(run, &space->table, 0, ALIGN_UP(USER_END, HUGE_SIZE))
+    for (vaddr_t start = 0; start < end;) {
+        spin_lock(&table->lock);
+
+        struct pte_run run = pagetable_find_run(table, start, end);
+
         for (size_t i = 0; i < run.count; i++)
-            pages += run.huge ? HUGE_PAGES : entry_is_charged(pte_read(&run.entries[i]));
-    spin_unlock(&space->table.lock);
+            if (pte_is_charged(pte_read(&run.ptes[i])))
+                pages += run.huge ? HUGE_PAGES : 1;
+        spin_unlock(&table->lock);
+        start = run.end;
+        sched_pause_point();
+    }
     return pages;
 }
 
-static void space_charge(struct pagetable *table, size_t pages)
+/* Those, its tables, its regions, and an equal share of each piece of shared memory that it maps.
+ */
+static size_t space_footprint(struct space *space)
 {
-    container_of(table, struct space, table)->footprint += pages;
+    size_t pages = table_footprint(&space->table) + load_once(&space->table.table_pages);
+
+    sleeplock_share(&space->lock);
+    pages += space->region_count * sizeof(struct region) / PAGE_SIZE;
+    for_each_region(region, space, 0, USER_END) {
+        const struct backing *shared = region->backing;
+
+        if (shared && shared->kind == PAGE_SHARED)
+            pages += DIV_UP(load_once(&shared->pages.count) + load_once(&shared->slots.count),
+                            load_once(&shared->mapping_count));
+        sched_pause_point();
+    }
+    sleeplock_release(&space->lock);
+    return pages;
 }
 
-/* A task of the process that has memory to lose; or NULL. */
-static struct task *candidate_of(struct process *process)
+/* The address space of the next process after *pid that has one, with a reference; or NULL. */
+static struct space *candidate_after(int *pid)
 {
-    if (process->pid == INIT_PID || list_is_empty(&process->threads))
-        return NULL;
+    struct space *space = NULL;
 
-    struct task *task = list_first(&process->threads, struct task, thread_link);
-
-    return task->space ? task : NULL;
+    spin_lock(&process_lock);
+    for (struct process *process; !space && (process = process_after(*pid));) {
+        *pid = process->pid;
+        if (!list_is_empty(&process->threads))
+            space = list_first(&process->threads, struct task, thread_link)->space;
+    }
+    if (space)
+        space_get(space);
+    spin_unlock(&process_lock);
+    return space;
 }
 
-/* A task of the largest process, or NULL. */
-static struct task *choose_victim(void)
+/* The pid of the largest process, or 0; and its size. */
+static int find_largest(size_t *largest)
 {
-    struct task *victim = NULL, *task;
+    int victim = 0, pid = INIT_PID;
 
-    for_each_process(process)
-        if ((task = candidate_of(process)))
-            task->space->footprint = space_private_pages(task->space);
-    shmem_apportion(space_charge);
-    for_each_process(process)
-        if ((task = candidate_of(process)) &&
-            (!victim || task->space->footprint > victim->space->footprint))
-            victim = task;
+    *largest = 0;
+    for (struct space *space; (space = candidate_after(&pid)); space_put(space)) {
+        size_t footprint = space_footprint(space);
+
+        if (footprint > *largest) {
+            *largest = footprint;
+            victim = pid;
+        }
+    }
     return victim;
 }
 
 /* Whether memory is about to be freed anyway. */
 static bool somebody_is_dying(void)
 {
+    bool dying = false;
+
+    spin_lock(&process_lock);
     for_each_process(process)
-        if (process->exiting && !list_is_empty(&process->threads))
-            return true;
-    return false;
+        dying |= process->exiting && !list_is_empty(&process->threads);
+    spin_unlock(&process_lock);
+    return dying;
 }
 
-/* False if there is nobody to kill, or to wait for. */
-static bool kill_largest(void)
+/* Kills a process, if it is still there, and says why. */
+static void victim_kill(int pid, size_t footprint, bool thrashing)
 {
     spin_lock(&process_lock);
 
-    /* Look at memory again: the last victim may have finished dying while we tried to reclaim. */
-    bool needless = somebody_is_dying() || pressure_is_over();
-    struct task *victim = needless ? NULL : choose_victim();
+    struct process *process = process_find(pid);
 
-    if (victim) {
-        kprintf("out of memory: killed %s (pid %d), the largest process, with %zu KiB; "
-                "nothing was left to reclaim for %s\n",
-                victim->name, victim->process->pid, victim->space->footprint * PAGE_SIZE / KiB,
+    if (process && !process->exiting) {
+        kprintf("out of memory: killed %s (pid %d), the largest process, with %zu KiB; %s %s\n",
+                process->name, pid, footprint * PAGE_SIZE / KiB,
+                thrashing ? "reclaim was only thrashing for" : "nothing was left to reclaim for",
                 current_task()->name);
-        signal_kill_process(victim->process, SIGKILL);
+        signal_kill_process(process, SIGKILL);
         COUNT(oom_kill);
     }
     spin_unlock(&process_lock);
-    return victim || needless;
+}
+
+/* Kills the largest process, unless help is on its way. False if there is nobody to kill. */
+bool oom_kill_largest(bool thrashing)
+{
+    size_t footprint;
+    bool hope = true;
+
+    if (__atomic_exchange_n(&choosing, true, __ATOMIC_ACQUIRE))
+        return true;
+    if (!somebody_is_dying()) {
+        int victim = find_largest(&footprint);
+
+        /* Look again: a process may have ended while we tried to reclaim, or measured. */
+        if (!somebody_is_dying() && (thrashing || !pressure_is_over())) {
+            victim_kill(victim, footprint, thrashing);
+            hope = victim != 0;
+        }
+    }
+    store_release(&choosing, false);
+    return hope;
 }
 
 /*
@@ -114,7 +163,7 @@ bool oom_make_room(void)
         return false;
     if (pressure_relieve())
         return true;
-    if (!kill_largest() || task_is_killed())
+    if (!oom_kill_largest(false) || task_is_killed())
         return false;
     sched_sleep(VICTIM_WAIT, "a process to die");
     return true;

@@ -33,7 +33,7 @@ long sys_fallocate(long fd, long mode, long offset, long size)
         error = -EOPNOTSUPP;
     else if (!file_writable(file))
         error = -EBADF;
-    else if (!file_object(file))
+    else if (!file_backing(file))
         error = file->inode || file->ops->seekable ? -ENODEV : -ESPIPE;
     else if (limit_check_file_size((uint64_t)offset + size) < 0)
         error = -EFBIG;
@@ -65,7 +65,7 @@ long sys_truncate(vaddr_t path, long size)
 
     if (error)
         return error;
-    if (file_object(file))
+    if (file_backing(file))
         error = file_resize(file, size);
     else
         error = file_is_directory(file) ? -EISDIR : -EINVAL;

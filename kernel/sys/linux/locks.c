@@ -24,13 +24,13 @@ struct flock {
 /* Works out which bytes a request means. A length of 0 is all the rest; one below 0 runs back. */
 static int range_from_flock(struct range *range, const struct flock *request, struct file *file)
 {
-    struct object *object = file_object(file);
+    struct backing *backing = file_backing(file);
     int64_t base = 0, start, last = INT64_MAX;
 
     if (request->whence == SEEK_CUR)
         base = load_once(&file->offset);
     else if (request->whence == SEEK_END)
-        base = object ? object_size(object) : 0;
+        base = backing ? backing_size(backing) : 0;
     else if (request->whence != SEEK_SET)
         return -EINVAL;
 

@@ -31,7 +31,6 @@ void standin_start_cpus(int count, int nodes)
     cpu_count = count;
     for (int cpu = 0; cpu < count; cpu++)
         cpus[cpu] = (struct cpu){.id = cpu, .node = cpu % nodes};
-    zones_assign_cpus();
     standin_become(0);
 }
 
@@ -107,7 +106,6 @@ void standin_boot_frames(size_t frames, int cpus)
     first_pfn = RAM_START / PAGE_SIZE;
     end_pfn = first_pfn + covered;
     page_array_place(phys_to_virt(RAM_START - bank));
-    zones_begin((struct pageblock *)page_array_end);
     zones_add_frames(0, first_pfn, first_pfn + frames);
     zones_finish();
     standin_start_cpus(cpus, 1);
@@ -124,7 +122,7 @@ void standin_start_translation(unsigned bits)
 {
     if (pagetable_init(&kernel_table) < 0)
         panic("no memory for the kernel's page table");
-    tlb_init(&kernel_table.tlb, kernel_table.tlb.root);
+    tlb_init();
     asid_init(bits);
     vmalloc_init();
     for (int cpu = cpu_count - 1; cpu >= 0; cpu--) {

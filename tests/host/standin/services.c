@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "arch/mmu.h"
+#include "base/backtrace.h"
 #include "base/clock.h"
 #include "base/print.h"
-#include "inspect/trace.h"
 #include "lib/symbols.h"
 #include "mm/probe/extra/inject.h"
 #include "sched/task.h"
@@ -66,27 +66,32 @@ struct held_locks *task_held_locks(void)
     return &current_task()->locks;
 }
 
-bool trace_enabled;
-static void (*trace_listener)(const char *event, uint64_t where, uint64_t amount);
+static standin_listener *trace_listener;
 
-void standin_listen(void (*listener)(const char *event, uint64_t where, uint64_t amount))
+void standin_listen(standin_listener *listener)
 {
     trace_listener = listener;
     trace_enabled = listener != NULL;
 }
 
-void trace_record(const char *event, uint64_t where, uint64_t amount)
+void trace_event(int event, const void *subject, uint64_t amount)
 {
-    trace_listener(event, where, amount);
+    trace_listener(event, subject, amount);
+}
+
+const void *backtrace_allocator_caller(void)
+{
+    return __builtin_return_address(0);
 }
 
 int inject_armed_tasks;
 static unsigned countdown;
 
-void inject_arm(unsigned nth)
+int inject_arm(unsigned nth)
 {
     countdown = nth;
     inject_armed_tasks = nth > 0;
+    return 0;
 }
 
 unsigned inject_remaining(void)

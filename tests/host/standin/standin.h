@@ -6,7 +6,7 @@
 #pragma once
 
 #include "base/machine.h"
-#include "mm/frames/page.h"
+#include "mm/frames/alloc.h"
 
 #define RAM_START (2 * GiB)
 
@@ -31,8 +31,9 @@ void standin_start_objects(void);
 /* After that: the kernel's page table, this many ASID bits, and vmalloc. */
 void standin_start_translation(unsigned bits);
 
-/* Receives the events of inspect/trace.h until the next boot. */
-void standin_listen(void (*listener)(const char *event, uint64_t where, uint64_t amount));
+/* Receives the events of mm/probe/probe.h until the next boot. */
+typedef void standin_listener(enum probe_event event, const void *subject, uint64_t amount);
+void standin_listen(standin_listener *listener);
 
 /* What clock_now gives. It stands still unless a test moves it. */
 extern uint64_t standin_time;

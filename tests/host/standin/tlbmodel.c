@@ -60,11 +60,12 @@ static struct frame *frame_of(pfn_t pfn)
     return &frames[pfn - first_pfn];
 }
 
-static void note_frees(const char *event, uint64_t pfn, uint64_t order)
+static void note_frees(enum probe_event event, const void *subject, uint64_t count)
 {
-    if (strcmp(event, "free_pages") == 0)
-        for (size_t i = 0; i < BIT(order); i++)
-            frame_of(pfn + i)->life++;
+    const struct page *first = subject;
+
+    for (size_t i = 0; event == PROBE_PAGES_FREE && i < count; i++)
+        frame_of(page_to_pfn(first + i))->life++;
 }
 
 void tlb_model_start(void)

@@ -42,7 +42,7 @@ def check_block(zone: Ref, pfn: int, order: int, mobility: str) -> Problems:
     elif order < kernel.MAX_ORDER and is_free_at_order(pfn ^ 1 << order):
         yield f"{block} has not merged with its free buddy"
     elif (order < kernel.HUGE_ORDER
-          and kernel.pageblock_of(pfn)["mobility"].constant().lower() != mobility):
+          and kernel.mobility_of(pfn) != mobility):
         yield f"{block} is on the {mobility} list, which its pageblock does not serve"
 
 

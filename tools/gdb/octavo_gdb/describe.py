@@ -86,7 +86,7 @@ def frame(pfn: int) -> str:
     if kind == "PAGE_ANON":
         return f"anonymous, {plural(int(page['refs']), 'reference')}"
     if kind in kernel.USER_KINDS:
-        return (f"page {int(page['index'])} of {contents(page['object'].pointee())}, "
+        return (f"page {int(page['index'])} of {contents(page['backing'].pointee())}, "
                 f"{plural(int(page['refs']), 'reference')}")
     return PLAIN_KINDS.get(kind, kind)
 
@@ -111,11 +111,11 @@ def region_rights(region: Ref) -> str:
 
 
 def region_contents(region: Ref) -> str:
-    owner = region["object"].pointee()
+    owner = region["backing"].pointee()
     words = [f"[{name}]" for name in kernel.flag_names("region_flag", int(region["flags"]) & ~15)
              if name != "has_copies"]
     if owner:
-        words.insert(0, f"{contents(owner)} at {int(region['view']['index']) * PAGE_SIZE:#x}")
+        words.insert(0, f"{contents(owner)} at {int(region['mapping']['index']) * PAGE_SIZE:#x}")
     return " ".join(words) or "anonymous"
 
 

@@ -64,7 +64,7 @@ def details(pfn: int, asked: int) -> Iterator[str]:
     if kind == "PAGE_RESERVED":
         return
     yield (f"{kernel.zone_name(block['zone'].item(0))}, "
-           f"in a pageblock for {block['mobility'].constant().lower()} pages")
+           f"in a pageblock for {kernel.mobility_of(pfn)} pages")
     if kernel.is_debug_build():
         yield from sites(page)
     else:

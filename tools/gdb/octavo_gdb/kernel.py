@@ -75,9 +75,16 @@ def pageblock_of(pfn: int) -> Ref:
     return variable("pageblocks").item((pfn - all_frames().start) >> HUGE_ORDER)
 
 
+MOBILITIES = ("unmovable", "movable", "isolated")  # A kernel without that extra uses the first.
+
+
 def by_mobility(array: Ref) -> list[tuple[str, Ref]]:
-    names = memory.struct("mobility").names
-    return [(names[i].lower(), item) for i, item in enumerate(array.items())]
+    return list(zip(MOBILITIES, array.items()))
+
+
+def mobility_of(pfn: int) -> str:
+    number = int(pageblock_of(pfn)["mobility"])
+    return MOBILITIES[number] if 0 <= number < len(MOBILITIES) else f"corrupt ({number})"
 
 
 def is_locked(owner: Ref) -> bool:
@@ -167,7 +174,7 @@ def user_entries(table: int, level: int = 2, start: int = 0) -> Iterator[tuple[i
 
 
 def cached_frame(cache: Ref, index: int) -> int | None:
-    """The frame that holds a page of a `struct object`, if that is in memory."""
+    """The frame that holds a page of a `struct backing`, if that is in memory."""
     levels, found = int(cache["pages"]["levels"]), int(cache["pages"]["root"])
     if index >> 6 * levels:
         return None

@@ -106,7 +106,7 @@ def cached_pages(file: Ref) -> Iterator[tuple[int, bytes]]:
 
 
 def identify(file: Ref) -> Program | None:
-    """The program that a `struct object` holds, if the host has it."""
+    """The program that a `struct backing` holds, if the host has it."""
     if file["kind"].constant() != "PAGE_FILE":
         return None
     candidates = [program for program in known() if program.size == int(file["size"])]
@@ -125,11 +125,11 @@ class Loaded(NamedTuple):
 
 def loaded_by(region: Ref) -> Loaded | None:
     """The program or library whose code a region maps."""
-    file = region["object"].pointee() if int(region["flags"]) & REGION_EXEC else None
+    file = region["backing"].pointee() if int(region["flags"]) & REGION_EXEC else None
     program = identify(file) if file else None
     if not program:
         return None
-    bias = program.bias(int(region["start"]), int(region["view"]["index"]) * PAGE_SIZE)
+    bias = program.bias(int(region["start"]), int(region["mapping"]["index"]) * PAGE_SIZE)
     return None if bias is None else Loaded(program, bias)
 
 

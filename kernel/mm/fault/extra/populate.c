@@ -1,6 +1,6 @@
 /*
- * Populating: taking the faults of a range now, in large windows, for MAP_POPULATE, mlock and
- * MADV_POPULATE_*. An eager sbrk is made of the last.
+ * Populating: taking the faults of a range now, for MAP_POPULATE, mlock and MADV_POPULATE_*. An
+ * eager sbrk is made of the last.
  *
  * The caller can be told that there is not enough memory, which a real fault cannot. So this never
  * calls the out-of-memory killer, and stops while there is still enough left for everybody else.
@@ -10,87 +10,121 @@
 #include "lib/errno.h"
 #include "mm/fault/fault.h"
 #include "mm/reclaim/budget.h"
-#include "sched/sched.h"
+
+/* The part of one region that is to be populated. */
+struct part {
+    vaddr_t start, end;
+    unsigned access; /* 0 if the region allows none */
+    bool takes_memory, locked;
+};
+
+/* Describes the part of the region at `start` that lies before `end`. Gives 0 or -EFAULT. */
+static int part_describe(struct space *space, vaddr_t start, vaddr_t end, unsigned access,
+                         struct part *part)
+{
+    sleeplock_share(&space->lock);
+
+    const struct region *region = region_at(space, start);
+
+    if (region) {
+        unsigned flags = region->flags;
+
+        if (!access && (flags & REGION_WRITE) && !(flags & REGION_SHARED))
+            access = REGION_WRITE;
+        else if (!access && (flags & (REGION_READ | REGION_WRITE)))
+            access = REGION_READ;
+        else if (!access)
+            access = flags & REGION_EXEC;
+        *part = (struct part){start, MIN(end, region->end), access, access == REGION_WRITE,
+                              flags & REGION_LOCKED};
+        if (flags & REGION_SHARED)
+            part->takes_memory = region->backing->kind == PAGE_SHARED;
+    }
+    sleeplock_release(&space->lock);
+    return region ? 0 : -EFAULT;
+}
 
 /* The first page from `address` on that cannot be accessed so; or `end`. Looks at 2 MiB at most. */
 static vaddr_t skip_present(struct pagetable *table, vaddr_t address, vaddr_t end, unsigned access)
 {
+    enum table_level level;
+
     end = MIN(end, ALIGN_UP(address + 1, HUGE_SIZE));
     spin_lock(&table->lock);
-    while (address < end && pte_allows(pagetable_peek(table, address), access))
-        address += PAGE_SIZE;
+
+    pte_t *place = pagetable_walk(table, address, &level);
+
+    for (; address < end && pte_allows(pte_read(place), access); place++)
+        address = level == LEVEL_LEAF ? address + PAGE_SIZE : end;
     spin_unlock(&table->lock);
     return address;
 }
 
 /* No more than the number of new pages that writing to all of a private range would take. */
-static size_t pages_needed(struct space *space, vaddr_t start, vaddr_t end)
+static size_t pages_needed(struct pagetable *table, vaddr_t start, vaddr_t end)
 {
     size_t needed = (end - start) / PAGE_SIZE;
 
-    spin_lock(&space->table.lock);
-    for_each_run(run, &space->table, ALIGN_DOWN(start, HUGE_SIZE), ALIGN_UP(end, HUGE_SIZE))
-        needed -= MIN(needed, run.huge ? HUGE_PAGES : virt_to_page(run.entries)->entries);
-    spin_unlock(&space->table.lock);
+    end = ALIGN_UP(end, HUGE_SIZE);
+    for (start = ALIGN_DOWN(start, HUGE_SIZE); start < end;) {
+        spin_lock(&table->lock);
+
+        struct pte_run run = pagetable_find_run(table, start, end);
+
+        if (run.count > 0)
+            needed -= MIN(needed, run.huge ? HUGE_PAGES : virt_to_page(run.ptes)->entries);
+        spin_unlock(&table->lock);
+        start = run.end;
+        sched_pause_point();
+    }
     return needed;
 }
 
-/* The region at `address`, as far as `end`: its flags, and in *stop where it ends. */
-static int region_describe(struct space *space, vaddr_t address, vaddr_t end, vaddr_t *stop,
-                           bool *takes_memory)
+/* Whether there is memory for the next few pages of a part. */
+static bool part_may_go_on(const struct part *part, vaddr_t address)
 {
-    sleeplock_share(&space->lock);
+    size_t pages = MIN((part->end - address) / PAGE_SIZE, CLUSTER_PAGES);
 
-    const struct region *region = region_at(space, address);
-    int flags = region ? (int)region->flags : -EFAULT;
-
-    if (region) {
-        *stop = MIN(end, region->end);
-        *takes_memory = !(flags & REGION_SHARED) || region->object->kind == PAGE_SHARED;
-    }
-    sleeplock_release(&space->lock);
-    return flags;
+    if (part->locked)
+        return budget_allows_locking(pages);
+    return !part->takes_memory || budget_allows(pages);
 }
 
-static int populate_part(struct space *space, vaddr_t address, vaddr_t end, unsigned access,
-                         bool budgeted)
+static int part_populate(struct space *space, const struct part *part)
 {
-    int error = 0;
-
-    if (budgeted && end - address > HUGE_SIZE && !budget_allows(pages_needed(space, address, end)))
+    if (part->takes_memory && part->end - part->start > HUGE_SIZE &&
+        !budget_allows(pages_needed(&space->table, part->start, part->end)))
         return -ENOMEM;
-    while (address < end && !error) {
-        vaddr_t missing = skip_present(&space->table, address, end, access);
+    for (vaddr_t address = part->start; address < part->end;) {
+        vaddr_t missing = skip_present(&space->table, address, part->end, part->access);
+        int error = 0;
 
-        if (missing > address)
+        if (missing > address) {
             address = missing;
-        else if (budgeted && !budget_allows(MIN((end - address) / PAGE_SIZE, CLUSTER_PAGES)))
+        } else if (part_may_go_on(part, address)) {
+            streams_expect(space, address, part->end);
+            error = fault_handle(space, address, part->access);
+        } else {
             error = -ENOMEM;
-        else if (!(error = fault_handle(space, address, access, end)))
+        }
+        if (error >= 0)
             error = sched_pause_point_killable();
+        if (error)
+            return error;
     }
-    return error;
+    return 0;
 }
 
 /* Gives 0, -EINTR, or an error of fault_handle. The caller does not hold the space's lock. */
 int space_populate(struct space *space, vaddr_t start, vaddr_t end, unsigned access)
 {
-    for (vaddr_t stop = end; start < end; start = stop) {
-        bool takes_memory = false;
-        int flags = region_describe(space, start, end, &stop, &takes_memory), error;
-        unsigned chosen = access;
+    struct part part = {.end = start};
+    int error = 0;
 
-        if (flags < 0)
-            return flags;
-        if (!chosen && (flags & (REGION_WRITE | REGION_SHARED)) == REGION_WRITE)
-            chosen = REGION_WRITE;
-        else if (!chosen && (flags & REGION_RIGHTS))
-            chosen = flags & (REGION_READ | REGION_WRITE) ? REGION_READ : REGION_EXEC;
-        else if (!chosen)
-            continue;
-        takes_memory &= chosen == REGION_WRITE || (flags & REGION_SHARED);
-        if ((error = populate_part(space, start, stop, chosen, takes_memory)))
-            return error;
+    while (part.end < end && !error) {
+        error = part_describe(space, part.end, end, access, &part);
+        if (!error)
+            error = part.access ? part_populate(space, &part) : sched_pause_point_killable();
     }
-    return 0;
+    return error;
 }

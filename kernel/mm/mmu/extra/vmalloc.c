@@ -9,11 +9,9 @@
  */
 #include "mm/mmu/extra/vmalloc.h"
 
-#include "arch/mmu.h"
 #include "base/print.h"
 #include "lib/tree.h"
 #include "mm/mmu/pagetable.h"
-#include "mm/probe/counters.h"
 #include "mm/slab/kmalloc.h"
 
 struct area {
@@ -22,11 +20,11 @@ struct area {
 };
 
 /* Guards the tree, and keeps vfree from pruning a table that vmalloc is about to use. */
-static struct spinlock vmalloc_lock = SPINLOCK_INIT(RANK_OBJECT);
+static struct spinlock vmalloc_lock = SPINLOCK_INIT(RANK_VMALLOC);
 static struct tree areas;
 static struct area end_marker;
 
-/* Call it before any other table is made: they copy the root entry that it fills. */
+/* Call it before any other table is made: they copy the root PTE that it fills. */
 void vmalloc_init(void)
 {
     enum table_level level = LEVEL_MIDDLE;
@@ -34,7 +32,7 @@ void vmalloc_init(void)
 
     if (!middle)
         panic("no memory for vmalloc's page table");
-    pagetable_count_entries(middle, 1); /* so that it never looks empty */
+    virt_to_page(middle)->entries++; /* so that it never looks empty */
     areas = (struct tree){0};
     end_marker = (struct area){.start = VMALLOC_END, .end = VMALLOC_END};
     end_marker.node.weight = VMALLOC_END - VMALLOC_START;
@@ -83,9 +81,8 @@ static bool map_new_frame(vaddr_t address)
         store_once(&page->kind, PAGE_VMALLOC);
         COUNT(nr_vmalloc);
         spin_lock(&kernel_table.lock);
-        pte_write(place,
-                  pte_for_page(page, PTE_FRAME | PTE_V | PTE_R | PTE_WRITABLE | PTE_G | PTE_A));
-        pagetable_count_entries(place, 1);
+        pte_fill(place,
+                 pte_for_page(page, PTE_FRAME | PTE_V | PTE_R | PTE_WRITABLE | PTE_G | PTE_A));
         spin_unlock(&kernel_table.lock);
     }
     spin_unlock(&vmalloc_lock);
@@ -116,7 +113,7 @@ void *vmalloc(size_t size)
         }
     }
 
-    /* A hart may have cached the entries as invalid, and the kernel cannot survive a fault. */
+    /* A hart may have cached the PTEs as invalid, and the kernel cannot survive a fault. */
     tlb_fence(&kernel_table.tlb, 0, FENCE_EVERYTHING);
     return (void *)start;
 }
@@ -135,17 +132,14 @@ static void area_unmap(const struct area *area)
     struct tlb_batch batch;
 
     tlb_batch_init(&batch, &kernel_table.tlb, frames_free);
-    tlb_batch_add_range(&batch, area->start, area->end - area->start);
     spin_lock(&kernel_table.lock);
-    for_each_run(run, &kernel_table, area->start, area->end) {
-        for (pte_t *place = run.entries; place < run.entries + run.count; place++) {
-            pte_t entry = pte_read(place);
+    for (vaddr_t address = area->start; address < area->end; address += PAGE_SIZE) {
+        enum table_level level;
+        pte_t *place = pagetable_walk(&kernel_table, address, &level), pte = pte_read(place);
 
-            if (entry) {
-                pte_write(place, 0);
-                pagetable_count_entries(place, -1);
-                tlb_batch_add_page(&batch, pte_page(entry));
-            }
+        if (pte) {
+            pte_clear(place);
+            tlb_batch_add(&batch, address, pte_page(pte));
         }
     }
     pagetable_prune(&kernel_table, area->start, area->end, &batch);

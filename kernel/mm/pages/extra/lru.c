@@ -1,43 +1,59 @@
 /*
  * Replacement lists. Each zone keeps its user pages in two pools, because a file's page can often
- * just be dropped while an anonymous one must go to swap. Each pool has two lists:
+ * just be dropped while an anonymous one must go to swap. Each pool has three lists:
  *
  *     new pages --> | inactive: newest ... oldest | --> reclaim looks here
- *                   | active:   newest ... oldest |
+ *                   | active:   newest ... oldest |     and, less often, here
+ *                   | locked                      |     and never here
  *
  * Which pages become active is up to policy.c; a policy need not use that list at all.
+ *
+ * A page becomes locked when a PTE with PTE_LOCKED maps it, and stops being so when any such PTE
+ * goes. If another process still has it locked, reclaim will meet that PTE, and lock it again.
  *
  * A list holds no reference. To work on a page, reclaim and compaction isolate it: they take it
  * off its list, with a reference, so that no two of them ever have the same page.
  */
 #include "mm/pages/extra/lru.h"
 
-#include "mm/pages/userpage.h"
+#include "mm/pages/backing.h"
+#include "mm/pages/extra/family.h"
+#include "mm/pages/extra/policy.h"
+#include "mm/pages/extra/swap.h"
 
-struct lru_list {
+struct page_list {
     struct list pages;
     size_t count;
 };
 
 static struct lru {
-    struct spinlock lock; /* guards the lists, and each page's PAGE_LISTED */
-    struct lru_list lists[POOL_COUNT][2];
+    struct spinlock lock; /* guards the lists, and each page's PAGE_LISTED and PAGE_LOCKED */
+    struct page_list lists[POOL_COUNT][LRU_LIST_COUNT];
 } OWN_CACHE_LINE lrus[MAX_ZONES];
 
 void lru_init(void)
 {
     for (struct lru *lru = lrus; lru < lrus + zone_count; lru++) {
         spin_init(&lru->lock, RANK_LRU);
-        for (int pool = 0; pool < POOL_COUNT; pool++) {
-            list_init(&lru->lists[pool][false].pages);
-            list_init(&lru->lists[pool][true].pages);
-        }
+        for (int pool = 0; pool < POOL_COUNT; pool++)
+            for (int list = 0; list < LRU_LIST_COUNT; list++)
+                list_init(&lru->lists[pool][list].pages);
     }
+    policy_init();
 }
 
-size_t lru_count(const struct zone *zone, enum lru_pool pool, bool active)
+size_t lru_count(const struct zone *zone, enum lru_pool pool, enum lru_list list)
 {
-    return load_once(&lrus[zone - zones].lists[pool][active].count);
+    return load_once(&lrus[zone - zones].lists[pool][list].count);
+}
+
+size_t lru_locked_pages(enum lru_pool pool)
+{
+    size_t sum = 0;
+
+    for_each_zone(zone)
+        sum += lru_count(zone, pool, LRU_LOCKED);
+    return sum;
 }
 
 static inline struct lru *lru_of(const struct page *page)
@@ -45,16 +61,19 @@ static inline struct lru *lru_of(const struct page *page)
     return likely(zone_count == 1) ? lrus : &lrus[page_zone(page) - zones];
 }
 
-static inline struct lru_list *list_of(struct lru *lru, const struct page *page, uint32_t flags)
+/* The list that a page with these flags belongs on. */
+static inline struct page_list *list_for(struct lru *lru, const struct page *page, uint32_t flags)
 {
-    struct lru_list *pool = page->kind == PAGE_FILE ? lru->lists[POOL_FILE] : lru->lists[POOL_ANON];
+    struct page_list *lists = lru->lists[page->kind == PAGE_FILE ? POOL_FILE : POOL_ANON];
 
-    return flags & PAGE_ACTIVE ? pool + 1 : pool;
+    if (likely(!(flags & (PAGE_LOCKED | PAGE_ACTIVE))))
+        return &lists[LRU_INACTIVE];
+    return &lists[flags & PAGE_LOCKED ? LRU_LOCKED : LRU_ACTIVE];
 }
 
 static inline void page_list(struct lru *lru, struct page *page)
 {
-    struct lru_list *list = list_of(lru, page, page_set(page, PAGE_LISTED));
+    struct page_list *list = list_for(lru, page, page_set(page, PAGE_LISTED));
 
     list_add_front(&list->pages, &page->link);
     list->count++;
@@ -66,7 +85,7 @@ static inline void page_unlist(struct lru *lru, struct page *page)
 
     if (flags & PAGE_LISTED) {
         list_remove(&page->link);
-        list_of(lru, page, flags)->count--;
+        list_for(lru, page, flags)->count--;
     }
 }
 
@@ -74,21 +93,62 @@ static inline void page_unlist(struct lru *lru, struct page *page)
 static inline void lru_apply(struct page *const pages[], size_t count,
                              void (*change)(struct lru *lru, struct page *page))
 {
-    for (struct page *const *end = pages + count; pages < end;) {
-        struct lru *lru = lru_of(*pages);
+    for (size_t i = 0; i < count;) {
+        struct lru *lru = lru_of(pages[i]);
 
         spin_lock(&lru->lock);
-        do
-            change(lru, *pages++);
-        while (pages < end && lru_of(*pages) == lru);
+        for (; i < count && lru_of(pages[i]) == lru; i++)
+            change(lru, pages[i]);
         spin_unlock(&lru->lock);
     }
 }
 
-/* Makes each page the newest of the list that its PAGE_ACTIVE flag names. */
+static inline void page_arrive(struct lru *lru, struct page *page)
+{
+    policy_arrives(page);
+    page_list(lru, page);
+}
+
+/* Lists pages that have just come into memory. */
 void lru_add(struct page *const pages[], size_t count)
 {
-    lru_apply(pages, count, page_list);
+    lru_apply(pages, count, page_arrive);
+}
+
+/* Lists a new private page, and records where it is mapped. The table is locked. */
+void lru_add_anon(struct page *page, struct anon_space *space, struct anon_view *view,
+                  vaddr_t address)
+{
+    anon_pages_place(&page, 1, space, view, address);
+    lru_apply(&page, 1, page_arrive);
+}
+
+/*
+ * Lists a new page of a locked backing. If it seems to have been evicted too soon, its next use is
+ * not its first. Streaming through a file that can never fit in RAM does not count.
+ */
+void lru_add_cached(struct page *page)
+{
+    const struct backing *backing = page->backing;
+
+    if (page->kind == PAGE_FILE && page->index < backing->evicted_end &&
+        (backing->read_ahead < CLUSTER_PAGES ||
+         backing->size / PAGE_SIZE < zones_managed_pages())) {
+        page_set(page, PAGE_SEEN);
+        COUNT(file_refault);
+    }
+    lru_apply(&page, 1, page_arrive);
+}
+
+/*
+ * read() sets no A bit, but unlike the hardware it can tell the first use of a page from a later
+ * one. Only a later one is a reference: if a streamed page earned another turn, the pages just read
+ * ahead of it would be evicted first. Small reads count as a new use only at the page's first byte.
+ */
+void lru_note_read(struct page *page, bool from_start)
+{
+    if ((page_set(page, PAGE_SEEN) & PAGE_SEEN) && from_start)
+        page_set(page, PAGE_REFERENCED);
 }
 
 /* For pages that are being freed, whether or not they are on a list. */
@@ -97,24 +157,69 @@ void lru_remove(struct page *const pages[], size_t count)
     lru_apply(pages, count, page_unlist);
 }
 
+/* A user page is being freed: undoes all that reclaim and swap know of it. */
+void lru_forget(struct page *page)
+{
+    lru_apply(&page, 1, page_unlist);
+    if (page->slot)
+        swap_cache_remove(page);
+    if (page->kind == PAGE_ANON && page->anon_space)
+        anon_space_put(page->anon_space, 1);
+}
+
+/* Moves a page to the locked list, or back. One that is isolated goes there when it is put back. */
+void lru_set_locked(struct page *page, bool locked)
+{
+    struct lru *lru = lru_of(page);
+
+    spin_lock(&lru->lock);
+
+    uint32_t old = locked ? page_set(page, PAGE_LOCKED) : page_clear(page, PAGE_LOCKED);
+    struct page_list *list = list_for(lru, page, load_once(&page->flags));
+
+    if (old & PAGE_LISTED) {
+        list_remove(&page->link);
+        list_for(lru, page, old)->count--;
+        list_add_front(&list->pages, &page->link);
+        list->count++;
+    }
+    spin_unlock(&lru->lock);
+}
+
+void mlock_note(pte_t pte, bool huge)
+{
+    struct page *first = pte_page(pte), *end = first + (huge ? HUGE_PAGES : 1);
+
+    for (struct page *page = first; page < end && page != zero_page; page++)
+        lru_set_locked(page, pte & PTE_LOCKED);
+}
+
+/* Takes a reference to a page, and takes it off its list. Fails if it is being freed. */
 static bool isolate_locked(struct lru *lru, struct page *page)
 {
-    if (!page_test(page, PAGE_LISTED) || !page_try_get(page))
+    if (!page_test(page, PAGE_LISTED))
         return false;
-    page_unlist(lru, page);
-    return true;
+    for (int32_t refs = load_once(&page->refs); refs > 0;) {
+        if (__atomic_compare_exchange_n(&page->refs, &refs, refs + 1, false, __ATOMIC_ACQ_REL,
+                                        __ATOMIC_RELAXED)) {
+            DEBUG_PROBE(PAGE_GET, page, 1);
+            page_unlist(lru, page);
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Isolates up to `wanted` pages of one list, oldest first, and says how many. */
-int lru_isolate_oldest(struct zone *zone, enum lru_pool pool, bool active, struct page *pages[],
-                       int wanted)
+int lru_isolate_oldest(struct zone *zone, enum lru_pool pool, enum lru_list list,
+                       struct page *pages[], int wanted)
 {
     struct lru *lru = &lrus[zone - zones];
-    struct list *list = &lru->lists[pool][active].pages;
+    struct list *head = &lru->lists[pool][list].pages;
     int count = 0;
 
     spin_lock(&lru->lock);
-    for (struct list *link = list->prev; link != list && count < wanted;) {
+    for (struct list *link = head->prev; link != head && count < wanted;) {
         struct page *page = container_of(link, struct page, link);
 
         link = link->prev;
@@ -138,9 +243,9 @@ bool lru_isolate(struct page *page)
     return isolated;
 }
 
-/* Ends an isolation, for a page that stays. */
+/* Ends an isolation. The page becomes the newest of the list that its flags name. */
 void lru_put_back(struct page *page)
 {
-    lru_add(&page, 1);
+    lru_apply(&page, 1, page_list);
     page_put(page);
 }

@@ -1,20 +1,15 @@
 /* The replacement lists: every user page, in the order in which reclaim will look at them. */
 #pragma once
 
-#include "mm/frames/zone.h"
-
-enum lru_pool {
-    POOL_FILE,
-    POOL_ANON, /* with shared memory: the pages that need swap */
-    POOL_COUNT
-};
+#include "mm/pages/extra/usage.h"
 
 void lru_init(void);
-size_t lru_count(const struct zone *zone, enum lru_pool pool, bool active);
+size_t lru_locked_pages(enum lru_pool pool);
 
 void lru_add(struct page *const pages[], size_t count);
 void lru_remove(struct page *const pages[], size_t count);
-int lru_isolate_oldest(struct zone *zone, enum lru_pool pool, bool active, struct page *pages[],
-                       int wanted);
+void lru_set_locked(struct page *page, bool locked);
+int lru_isolate_oldest(struct zone *zone, enum lru_pool pool, enum lru_list list,
+                       struct page *pages[], int wanted);
 bool lru_isolate(struct page *page);
 void lru_put_back(struct page *page);

@@ -3,13 +3,12 @@
  * that list is short or evicted pages are coming back, those of the active one. A page that the
  * policy keeps becomes the newest of the list that its PAGE_ACTIVE flag then names.
  *
- * To try a policy of your own, write one such function, add it to the two tables, and boot with
+ * To try a policy of your own, write one such function, add it to the table, and boot with
  * BOOTARGS=policy=NAME. `policybench` counts the major faults that it causes.
  */
 #include "mm/pages/extra/policy.h"
 
 #include "base/bootargs.h"
-#include "mm/probe/counters.h"
 
 /* First in, first out: age alone decides. */
 static bool fifo_evicts(struct page *page, bool referenced)
@@ -44,16 +43,19 @@ static bool twolist_evicts(struct page *page, bool referenced)
     return !referenced;
 }
 
-static const char *const names[] = {"twolist", "clock", "fifo"};
-static bool (*const policies[])(struct page *, bool) = {twolist_evicts, clock_evicts, fifo_evicts};
-static int chosen;
+const struct policy policies[] = {
+    {"twolist", twolist_evicts, NULL},
+    {"clock", clock_evicts, NULL},
+    {"fifo", fifo_evicts, NULL},
+};
+const int policy_count = ARRAY_LEN(policies);
+const struct policy *policy = policies;
 
 void policy_init(void)
 {
-    chosen = bootarg_choice("policy", names, ARRAY_LEN(names), 0);
-}
+    const char *names[ARRAY_LEN(policies)];
 
-bool policy_evicts(struct page *page, bool referenced)
-{
-    return policies[chosen](page, referenced);
+    for (int i = 0; i < policy_count; i++)
+        names[i] = policies[i].name;
+    policy = &policies[bootarg_choice("policy", names, policy_count, 0)];
 }

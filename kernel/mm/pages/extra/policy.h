@@ -3,18 +3,39 @@
 
 #include "mm/frames/page.h"
 
+struct policy {
+    const char *name; /* for BOOTARGS=policy=NAME */
+
+    /* `referenced` says whether the page was used since the policy was last asked about it. */
+    bool (*evicts)(struct page *page, bool referenced);
+
+    /* May be NULL. The page has just come into memory, and its word is 0. It must take no lock. */
+    void (*arrives)(struct page *page);
+};
+
+extern const struct policy policies[]; /* the first is the default */
+extern const int policy_count;
+extern const struct policy *policy;
+
 void policy_init(void);
 
-/* `referenced` says whether the page was used since the policy was last asked about it. */
-bool policy_evicts(struct page *page, bool referenced);
-
-/*
- * read() sets no A bit, but unlike the hardware it can tell the first use of a page from a later
- * one. Only a later one is a reference: if a streamed page earned another turn, the pages just read
- * ahead of it would be evicted first. Small reads count as a new use only at the page's first byte.
- */
-static inline void policy_note_read(struct page *page, bool from_start)
+static inline void policy_arrives(struct page *page)
 {
-    if ((page_set(page, PAGE_SEEN) & PAGE_SEEN) && from_start)
-        page_set(page, PAGE_REFERENCED);
+    if (unlikely(policy->arrives))
+        policy->arrives(page);
+}
+
+/* Each page has 16 bits for the policy's own use: the upper half of its flags. */
+#define POLICY_WORD_SHIFT 16
+#define POLICY_WORD_MASK  (0xffffU << POLICY_WORD_SHIFT)
+
+static inline uint16_t policy_word(const struct page *page)
+{
+    return load_once(&page->flags) >> POLICY_WORD_SHIFT;
+}
+
+static inline void policy_set_word(struct page *page, uint16_t word)
+{
+    page_clear(page, POLICY_WORD_MASK);
+    page_set(page, (uint32_t)word << POLICY_WORD_SHIFT);
 }

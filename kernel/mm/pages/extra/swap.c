@@ -1,36 +1,37 @@
 /*
- * Swap. The swap disk is an array of page-sized slots. When a private page is evicted, each entry
- * that mapped it is made to name a slot instead, and the slot counts those entries.
+ * Swap. The swap disk is an array of page-sized slots. When a private page is evicted, each PTE
+ * that mapped it is made to name a slot instead, and the slot counts those PTEs.
  *
  * The swap cache says which frame, if any, holds a slot's contents. A page is in it while it is on
  * its way out, so that a fault meanwhile finds it; and after it has come back, so that the other
  * processes that share the slot get the same frame, and so that it need not be written again.
  *
- *     entry --> frame           entry --> slot <--> frame           entry --> slot
+ *      PTE --> frame             PTE --> slot <--> frame             PTE --> slot
  *        resident                    in the swap cache               swapped out
  *
  * Invariants: a slot is free when its count is 0 and it has no page. A slot whose count is not 0
  * holds one reference to its page. A page in the cache without PAGE_DIRTY equals its slot, and no
- * entry lets it be written. Slot 0 is never used, so that 0 can mean none.
+ * PTE lets it be written. Slot 0 is never used, so that 0 can mean none.
  *
  * To observe: /proc/swaps; pswpin and pswpout in /proc/vmstat.
  */
 #include "mm/pages/extra/swap.h"
 
 #include "base/print.h"
-#include "dev/disk.h"
-#include "inspect/trace.h"
 #include "lib/errno.h"
 #include "lib/string.h"
 #include "mm/mmu/extra/vmalloc.h"
-#include "mm/pages/userpage.h"
-#include "mm/probe/counters.h"
+#include "mm/pages/backing.h"
 
 #define MAX_SLOTS       BIT(24) /* what page->slot can hold: 64 GiB */
 #define SLOT_HAS_PAGE   0x8000  /* the other bits are the count, at most about one for each task */
 #define CLUSTERS_SOUGHT 32
 
-static struct disk *swap_disk;
+/* After a failed write swap counts as full for a while, or reclaim would do nothing but retry. */
+#define REST_AFTER_ERROR (5 * NS_PER_SEC)
+
+static const struct swap_ops *device;
+static uint64_t resting_until; /* or 0 */
 static size_t slot_end;
 
 static struct spinlock swap_lock = SPINLOCK_INIT(RANK_SWAP); /* guards the rest, and page->slot */
@@ -39,19 +40,19 @@ static struct radix swap_cache;
 static struct swap_usage usage;
 static size_t next_slot = 1;
 
-/* `disk` may be NULL. Whatever is on it is ignored. */
-void swap_init(struct disk *disk)
+/* Starts to swap to a device with room for so many pages. Whatever is on it is ignored. */
+void swap_init(const struct swap_ops *ops, size_t pages)
 {
     /* The counts may take a sixteenth of RAM at most. */
     size_t affordable = (end_pfn - first_pfn) * PAGE_SIZE / 16 / sizeof(*swap_slots);
-    size_t count = disk ? MIN(disk_block_count(disk), MIN(affordable, MAX_SLOTS)) : 0;
+    size_t count = MIN(pages, MIN(affordable, MAX_SLOTS));
 
     if (count < 2)
         return;
     if (!(swap_slots = vmalloc(count * sizeof(*swap_slots))))
         panic("no memory to count %zu swap slots", count);
     memset(swap_slots, 0, count * sizeof(*swap_slots));
-    swap_disk = disk;
+    device = ops;
     slot_end = count;
     usage.total = count - 1;
 }
@@ -68,7 +69,9 @@ struct swap_usage swap_get_usage(void)
 
 bool swap_has_room(void)
 {
-    return load_once(&usage.used) < usage.total;
+    uint64_t until = load_once(&resting_until);
+
+    return load_once(&usage.used) < usage.total && (until == 0 || clock_now() >= until);
 }
 
 /* Slots are handed out in order, and preferably from empty clusters, so that writes are large. */
@@ -76,7 +79,7 @@ static uint32_t slot_find(void)
 {
     size_t cluster = ALIGN_UP(next_slot, CLUSTER_PAGES);
 
-    if (usage.used == usage.total)
+    if (!swap_has_room())
         return 0;
     if (next_slot < slot_end && swap_slots[next_slot] == 0)
         return next_slot++;
@@ -92,11 +95,20 @@ static uint32_t slot_find(void)
     return next_slot++;
 }
 
+/* Changes a slot's count or SLOT_HAS_PAGE, and the totals with it. */
 static void slot_set(uint32_t slot, unsigned state)
 {
-    usage.used += (state != 0) - (swap_slots[slot] != 0);
-    usage.cached += !!(state & SLOT_HAS_PAGE) - !!(swap_slots[slot] & SLOT_HAS_PAGE);
+    unsigned old = swap_slots[slot];
+
     swap_slots[slot] = state;
+    if (old == 0)
+        usage.used++;
+    if (state == 0)
+        usage.used--;
+    if (old & SLOT_HAS_PAGE)
+        usage.cached--;
+    if (state & SLOT_HAS_PAGE)
+        usage.cached++;
 }
 
 /* A slot with a count of 1, or 0 if swap is full. */
@@ -176,7 +188,7 @@ static void cache_remove_locked(struct page *page)
     radix_clear(&swap_cache, page->slot);
     slot_set(page->slot, swap_slots[page->slot] & ~SLOT_HAS_PAGE);
     if (swap_slots[page->slot] != 0)
-        atomic_add(&page->refs, -1); /* the slot's reference; the caller's remains */
+        page_put(page); /* the slot's reference; the caller's remains */
     page->slot = 0;
 }
 
@@ -188,7 +200,7 @@ void swap_cache_remove(struct page *page)
     spin_unlock(&swap_lock);
 }
 
-/* Frees the page's slot, if it has one that no entry names. */
+/* Frees the page's slot, if it has one that no PTE names. */
 void swap_cache_leave(struct page *page)
 {
     spin_lock(&swap_lock);
@@ -245,48 +257,58 @@ bool swap_cache_evict(struct page *page)
 }
 
 /* Hands the page's slot, if it has one, to a copy of it. */
-void swap_cache_replace(struct page *page, struct page *heir)
+void swap_cache_replace(struct page *page, struct page *target)
 {
     spin_lock(&swap_lock);
     if (page->slot) {
-        radix_set(&swap_cache, page->slot, heir);
+        radix_set(&swap_cache, page->slot, target);
         if (swap_slot_count(page->slot) > 0) {
-            page_get(heir);
-            atomic_add(&page->refs, -1);
+            page_get(target);
+            page_put(page);
         }
-        heir->slot = page->slot;
+        target->slot = page->slot;
         page->slot = 0;
     }
     spin_unlock(&swap_lock);
 }
 
-static int swap_transfer(struct page *const pages[], const uint32_t slots[], int count, bool out)
+/* Calls `transfer` for each stretch of consecutive slots, until one fails. */
+static int swap_transfer(struct page *const pages[], const uint32_t slots[], int count,
+                         int (*transfer)(uint32_t slot, struct page *const pages[], int count))
 {
-    for (int first = 0, end; first < count; first = end) {
-        for (end = first + 1; end < count && slots[end] == slots[end - 1] + 1;)
+    int error = 0;
+
+    for (int first = 0, end; first < count && !error; first = end) {
+        end = first + 1;
+        while (end < count && slots[end] == slots[end - 1] + 1)
             end++;
-
-        int error =
-            (out ? disk_write : disk_read)(swap_disk, slots[first], pages + first, end - first);
-
-        if (error) {
-            COUNT(swap_error);
-            return error;
-        }
+        error = transfer(slots[first], pages + first, end - first);
     }
-    for (int i = 0; i < count; i++)
-        trace(out ? "swap_out" : "swap_in", page_to_pfn(pages[i]), slots[i]);
-    COUNT_ADD(pswpout, out ? count : 0);
-    COUNT_ADD(pswpin, out ? 0 : count);
-    return 0;
+    if (error)
+        COUNT(swap_error);
+    return error;
 }
 
 int swap_read(struct page *const pages[], const uint32_t slots[], int count)
 {
-    return swap_transfer(pages, slots, count, false);
+    int error = swap_transfer(pages, slots, count, device->read);
+
+    for (int i = 0; i < count && !error; i++) {
+        COUNT(pswpin);
+        PROBE(SWAP_IN, pages[i], slots[i]);
+    }
+    return error;
 }
 
 int swap_write(struct page *const pages[], const uint32_t slots[], int count)
 {
-    return swap_transfer(pages, slots, count, true);
+    int error = swap_transfer(pages, slots, count, device->write);
+
+    if (error)
+        store_once(&resting_until, clock_now() + REST_AFTER_ERROR);
+    for (int i = 0; i < count && !error; i++) {
+        COUNT(pswpout);
+        PROBE(SWAP_OUT, pages[i], slots[i]);
+    }
+    return error;
 }

@@ -5,16 +5,18 @@
  */
 #include "mm/probe/extra/inject.h"
 
+#include "mm/extras.h"
 #include "sched/task.h"
 
 int inject_armed_tasks;
 
-void inject_arm(unsigned nth)
+int inject_arm(unsigned nth)
 {
     struct task *task = current_task();
 
     atomic_add(&inject_armed_tasks, (nth != 0) - (task->fail_nth != 0));
     task->fail_nth = nth;
+    return 0;
 }
 
 /* 0 once the failure has happened. */

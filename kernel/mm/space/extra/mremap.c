@@ -1,21 +1,15 @@
 /*
- * mremap. To move a mapping is to move its entries; the frames stay where they are.
- *
- * The reverse map looks for a private page at one address in every process of its family. So a
- * page that moves takes a new index, and must first stop being shared: this is the one case in
- * which mremap copies.
+ * mremap. To move a mapping is to move its PTEs; the frames stay where they are, and stay shared.
+ * Where both addresses are aligned to 2 MiB, one middle PTE moves a whole leaf table.
  *
  * The move has two passes. The first does all that can fail, and changes nothing that the program
  * can see. The second cannot fail.
  */
-#include "mm/space/mmap.h"
+#include "mm/space/extra/mremap.h"
 
 #include "lib/errno.h"
-#include "mm/fault/fault.h"
-#include "mm/pages/unmap.h"
-#include "mm/pages/userpage.h"
-
-#define MOVE_BATCH 16 /* runs for each hold of the table's lock, and each fence */
+#include "mm/mmu/extra/bulk.h"
+#include "mm/pages/extra/family.h"
 
 /* Extends the region that ends at `end`, if there is one and room after it. */
 int space_grow_in_place(struct space *space, vaddr_t end, size_t more)
@@ -26,138 +20,151 @@ int space_grow_in_place(struct space *space, vaddr_t end, size_t more)
         (end <= USER_MMAP_TOP && end + more > USER_MMAP_TOP))
         return -ENOMEM;
     region_resize(region, region->start, end + more);
-    regions_merge(space, end + more, end + more);
+    regions_merge(space, region, end + more);
     return 0;
 }
 
 struct move {
     struct pagetable *table;
-    struct pte_run run; /* the leaves in hand */
-    vaddr_t end;        /* of the old range */
+    vaddr_t start, end; /* the old range */
     vaddr_t distance;   /* to the new one; it wraps round for a move downwards */
 };
 
 /*
- * Goes on to the next leaves that start with a filled one, and have one table to go to. False at
- * the end. The table is locked.
+ * The next PTEs to move, from `at` on, which all go to one table; an empty run at the end. If it
+ * is `huge` it is one middle PTE, of either sort. The table is locked.
  */
-static bool move_advance(struct move *move)
-{
-    struct pte_run *run = &move->run;
-
-    while (pagetable_next_run(move->table, run, move->end)) {
-        if (run->huge) {
-            pagetable_split_huge(move->table, run->entries);
-            run->end = run->start;
-            continue;
-        }
-
-        size_t empty = pte_skip_empty(run->entries, run->entries + run->count) - run->entries;
-
-        if (empty < run->count) {
-            vaddr_t start = run->start + empty * PAGE_SIZE, target = start + move->distance;
-            size_t size = MIN(run->end - start, HUGE_SIZE - target % HUGE_SIZE);
-
-            *run = (struct pte_run){run->entries + empty, size / PAGE_SIZE, start, start + size,
-                                    false};
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool entry_is_private(pte_t entry)
-{
-    return (entry & PTE_FRAME) && pte_page(entry)->kind == PAGE_ANON;
-}
-
-/* The first entry of the run that maps a private page which others share; or NULL. */
-static pte_t *run_find_shared(const struct pte_run *run)
-{
-    for (pte_t *place = run->entries, *end = place + run->count; place < end; place++) {
-        pte_t entry = pte_read(place);
-
-        if (!(entry & PTE_W) && entry_is_private(entry) && page_refs(pte_page(entry)) > 1)
-            return place;
-    }
-    return NULL;
-}
-
-/* Makes the tables that the entries will move to, and copies the pages that are shared. */
-static int move_prepare(struct space *space, struct move move)
+static struct pte_run move_find(const struct move *move, vaddr_t at)
 {
     for (;;) {
-        enum table_level level = LEVEL_LEAF;
+        struct pte_run run = pagetable_find_run(move->table, at, move->end);
+        vaddr_t start = ALIGN_DOWN(run.start, HUGE_SIZE), end = start + HUGE_SIZE;
+        enum table_level level = LEVEL_MIDDLE;
 
-        spin_lock(&move.table->lock);
+        if (run.count == 0)
+            return run;
+        if (IS_ALIGNED(move->distance, HUGE_SIZE) && start >= move->start && end <= move->end) {
+            pte_t *middle = pagetable_prepare(move->table, start, &level, ALLOC_ATOMIC);
 
-        bool found = move_advance(&move);
-        pte_t *shared = found ? run_find_shared(&move.run) : NULL;
-
-        spin_unlock(&move.table->lock);
-        if (!found)
-            return 0;
-        if (!pagetable_prepare(move.table, move.run.start + move.distance, &level, ALLOC_SLEEP))
-            return -ENOMEM;
-        if (shared) {
-            /* Go on from the same entry, since the copy may lose a race. */
-            move.run.end = move.run.start + (shared - move.run.entries) * PAGE_SIZE;
-            if (fault_unshare(space, move.run.end, shared) < 0)
-                return -ENOMEM;
+            return (struct pte_run){middle, 1, start, end, true};
         }
+        if (run.huge) {
+            huge_split(move->table, run.ptes);
+            continue;
+        }
+
+        /* Starting with a filled PTE makes no needless table at the other end. */
+        for (; run.count > 0 && pte_read(run.ptes) == 0; run.count--) {
+            run.ptes++;
+            run.start += PAGE_SIZE;
+        }
+        if (run.count > 0) {
+            run.end =
+                MIN(run.end, run.start + HUGE_SIZE - (run.start + move->distance) % HUGE_SIZE);
+            run.count = (run.end - run.start) / PAGE_SIZE;
+        }
+        return run;
     }
 }
 
-static void run_move(struct pagetable *table, struct pte_run run, vaddr_t target)
+/* Makes the tables that the PTEs will move to. Says whether there are any PTEs, or gives -ENOMEM.
+ */
+static int move_prepare(const struct move *move)
 {
-    enum table_level level;
-    pte_t *to = pagetable_walk(table, target, &level);
+    bool any = false;
+
+    for (vaddr_t at = move->start; at < move->end;) {
+        spin_lock(&move->table->lock);
+
+        struct pte_run run = move_find(move, at);
+        enum table_level level = run.huge ? LEVEL_MIDDLE : LEVEL_LEAF;
+
+        spin_unlock(&move->table->lock);
+        if (run.count > 0) {
+            if (!pagetable_prepare(move->table, run.start + move->distance, &level, ALLOC_SLEEP))
+                return -ENOMEM;
+            any = true;
+        }
+        at = run.end;
+        sched_pause_point();
+    }
+    return any;
+}
+
+/* Moves one run to the PTEs at `to`, and fences. The table is locked. */
+static void move_run(struct pagetable *table, const struct pte_run *run, pte_t *to)
+{
     long moved = 0;
 
-    for (size_t i = 0; i < run.count; i++) {
-        pte_t entry = pte_read(&run.entries[i]);
+    for (size_t i = 0; i < run->count; i++) {
+        pte_t pte = pte_read(&run->ptes[i]);
 
-        if (!entry)
-            continue;
-        pte_write(&run.entries[i], 0);
-        pte_write(&to[i], entry);
-        if (entry_is_private(entry))
-            store_once(&pte_page(entry)->index, target / PAGE_SIZE + i);
-        moved++;
+        if (pte != 0) {
+            pte_change(&run->ptes[i], 0);
+            pte_change(&to[i], pte);
+            moved++;
+        }
     }
-    pagetable_count_entries(run.entries, -moved);
-    pagetable_count_entries(to, moved);
+    table_count_ptes(run->ptes, -moved);
+    table_count_ptes(to, moved);
+
+    /* Without these, the old addresses would reach the frames, and the new ones run stale code. */
+    tlb_fence(&table->tlb, run->start, run->huge ? FENCE_EVERYTHING : run->end - run->start);
+    tlb_fence_code(&table->tlb);
 }
 
-static void move_entries(struct move move)
+/* The second pass. Reclaim may have emptied PTEs since the first, but nobody has filled any. */
+static void move_ptes(const struct move *move)
 {
-    for (bool more = true; more;) {
-        vaddr_t start = move.run.end;
+    for (vaddr_t at = move->start; at < move->end;) {
+        enum table_level level;
 
-        spin_lock(&move.table->lock);
-        for (int runs = 0; runs < MOVE_BATCH && (more = move_advance(&move)); runs++)
-            run_move(move.table, move.run, move.run.start + move.distance);
+        spin_lock(&move->table->lock);
 
-        /* Without these, the old addresses would reach the frames, and the new run stale code. */
-        tlb_fence(&move.table->tlb, start, move.run.end - start);
-        tlb_fence_code(&move.table->tlb);
-        spin_unlock(&move.table->lock);
+        struct pte_run run = move_find(move, at);
+
+        if (run.count > 0)
+            move_run(move->table, &run,
+                     pagetable_walk(move->table, run.start + move->distance, &level));
+        spin_unlock(&move->table->lock);
+        at = run.end;
+        sched_pause_point();
     }
+}
+
+/* Moves the PTEs to the region `new`, which is in the space already. Gives 0 or -ENOMEM. */
+static int move_contents(struct space *space, const struct region *old, struct region *new,
+                         vaddr_t from, size_t size)
+{
+    struct move move = {&space->table, from, from + size, new->start - from};
+    int found = move_prepare(&move);
+
+    if (found <= 0)
+        return found;
+    if (!old->backing || (old->flags & REGION_HAS_COPIES)) {
+        new->anon_view = anon_view_create(space->anon, old->anon_view, from, new->start, size);
+        if (!new->anon_view)
+            return -ENOMEM;
+    }
+    move_ptes(&move);
+    return 0;
 }
 
 /*
  * Moves part of one region to a free range, and makes it `new_size`, which is no smaller. With an
- * `old_size` of 0 it only maps the same object again.
+ * `old_size` of 0 it only maps the same backing again.
  */
 int space_move(struct space *space, vaddr_t from, size_t old_size, vaddr_t to, size_t new_size)
 {
-    struct region *old = region_at(space, from), *new;
-    struct move move = {&space->table, {.end = from}, from + old_size, to - from};
+    struct region *old = region_at(space, from);
 
     if (space->region_count + 3 > MAX_REGIONS)
         return -ENOMEM;
-    new = region_create(to, to + new_size, old->flags & ~(REGION_HEAP | REGION_STACK), old->object,
-                        region_index(old, from));
+
+    struct region *new =
+        region_create(to, to + new_size, old->flags & ~(REGION_HEAP | REGION_STACK), old->backing,
+                      region_index(old, from));
+
     if (!new)
         return -ENOMEM;
 
@@ -166,14 +173,12 @@ int space_move(struct space *space, vaddr_t from, size_t old_size, vaddr_t to, s
 
     region_insert(space, new, region_after(space, to));
     if (!error)
-        error = move_prepare(space, move);
-    if (error) {
+        error = move_contents(space, old, new, from, old_size);
+    if (error)
         space_unmap(space, to, to + new_size);
-    } else if (old_size > 0) {
-        move_entries(move);
+    else if (old_size > 0)
         space_unmap(space, from, from + old_size);
-    }
-    regions_merge(space, from, from + old_size);
-    regions_merge(space, to, to + new_size);
+    regions_merge(space, region_after(space, from), from + old_size);
+    regions_merge(space, region_after(space, to), to + new_size);
     return error;
 }

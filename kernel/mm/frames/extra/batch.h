@@ -1,0 +1,24 @@
+/* Allocating and freeing many single pages at a time. */
+#pragma once
+
+#include "arch/mmu.h"
+#include "mm/frames/alloc.h"
+
+/* False with BOOTARGS=ahead=off, which turns off all guessing and all batches. */
+extern bool ahead_enabled;
+
+void ahead_init(void);
+size_t alloc_page_batch(struct page *pages[], size_t wanted, unsigned flags);
+void free_page_batch(struct page *const pages[], size_t count);
+
+/* What alloc_pages does to a single page that it has found, for extras that find their own. */
+static inline void page_hand_out(struct page *page, unsigned flags)
+{
+    store_once(&page->kind, PAGE_KERNEL);
+    page->count = 1;
+    COUNT(pgalloc);
+    PROBE(PAGES_ALLOC, page, 1);
+    if (flags & ALLOC_ZERO)
+        page_fill(page_address(page), 0);
+    page->flags = 0;
+}

@@ -1,0 +1,38 @@
+/*
+ * Probes tell the debug build's checkers (kernel/check) and the trace (kernel/inspect) what mm is
+ * doing. They change nothing, so a reader may pass over them, as over COUNT.
+ */
+#pragma once
+
+#include "lib/hooks.h"
+#include "mm/probe/counters.h"
+
+/* Each with its subject and its amount. */
+enum probe_event {
+    PROBE_PAGES_ALLOC,  /* the first struct page; how many */
+    PROBE_PAGES_FREE,   /* likewise, before they are freed */
+    PROBE_PAGES_TRIM,   /* likewise, for the unwanted end of a block */
+    PROBE_SPLIT,        /* the block; its order before */
+    PROBE_MERGE,        /* the doubled block; its order */
+    PROBE_REFILL,       /* the first page; how many */
+    PROBE_DRAIN,        /* likewise */
+    PROBE_SLAB_CREATE,  /* its first struct page; the order */
+    PROBE_OBJECT_ALLOC, /* the object; its size */
+    PROBE_OBJECT_FREE,  /* likewise, before it is freed */
+    PROBE_PTE,          /* where the PTE lies; what is about to be stored there */
+    PROBE_FAULT,        /* the struct fault, once it is handled; the pages mapped ahead */
+    PROBE_SWAP_IN,      /* the page; the slot */
+    PROBE_SWAP_OUT,     /* likewise */
+    PROBE_PAGE_GET,     /* the page; how many references it gains */
+    PROBE_PAGE_PUT,     /* the page; how many it is about to lose */
+    PROBE_BAD_FREE,     /* the address of the memory, just before the panic */
+};
+
+extern bool trace_enabled;
+
+/* DEBUG_PROBE is for events that the trace does not want. It costs the release build nothing. */
+#define DEBUG_PROBE(event, subject, amount) \
+    (DEBUG ? check_event(PROBE_##event, subject, amount) : (void)0)
+#define PROBE(event, subject, amount)     \
+    (DEBUG_PROBE(event, subject, amount), \
+     unlikely(load_once(&trace_enabled)) ? trace_event(PROBE_##event, subject, amount) : (void)0)

@@ -1,0 +1,34 @@
+# The extras, by name. CORE=1 leaves out all but those that EXTRAS names, and links
+# kernel/mm/standins.c in their place. /proc/extras lists those that a kernel has.
+
+EXTRA_magazines  := mm/slab/extra/magazine.c
+EXTRA_vmalloc    := mm/mmu/extra/vmalloc.c
+EXTRA_inject     := mm/probe/extra/inject.c
+EXTRA_trace      := inspect/trace.c
+EXTRA_linux      := sys/linux/%
+EXTRA_reclaim    := $(addprefix mm/pages/extra/,family.c lru.c policy.c shmemswap.c swap.c) \
+    $(addprefix mm/reclaim/,budget.c evict.c pressure.c ptes.c reclaim.c) \
+    mm/fault/extra/populate.c mm/fault/extra/swapin.c dev/extra/swapdisk.c proc/extra/oom.c \
+    proc/extra/thrash.c sys/extra/mlock.c
+
+# These need reclaim's knowledge of where each page is mapped.
+EXTRA_ahead      := mm/frames/extra/batch.c mm/pages/extra/batch.c mm/pages/extra/readahead.c \
+    mm/space/extra/streams.c mm/fault/extra/ahead%
+EXTRA_compaction := mm/frames/extra/mobility.c mm/reclaim/compact.c
+EXTRA_huge       := mm/mmu/extra/hugetable.c mm/pages/extra/hugeunmap.c mm/space/extra/hugefork.c \
+    mm/fault/extra/huge.c
+EXTRA_mremap     := mm/space/extra/mremap.c sys/extra/mremap.c
+
+ALL_EXTRAS := magazines vmalloc inject trace linux reclaim ahead compaction huge mremap
+
+ifneq ($(filter-out $(ALL_EXTRAS),$(EXTRAS)),)
+$(error EXTRAS may name $(ALL_EXTRAS); not '$(filter-out $(ALL_EXTRAS),$(EXTRAS))')
+endif
+
+ifeq ($(CORE),1)
+LINKED_EXTRAS := $(sort $(EXTRAS) $(if $(filter ahead compaction huge mremap,$(EXTRAS)),reclaim))
+LEFT_OUT      := $(foreach name,$(filter-out $(LINKED_EXTRAS),$(ALL_EXTRAS)),$(EXTRA_$(name)))
+else
+LINKED_EXTRAS := $(sort $(ALL_EXTRAS))
+LEFT_OUT      := mm/standins.c
+endif
