@@ -104,13 +104,14 @@ static inline int pipe_wait(struct pipe *pipe, const struct file *file, struct w
 
 static NOINLINE int pipe_wait_to_write(struct pipe *pipe, const struct file *file, size_t needs)
 {
-    struct writer self = {
-        .link = LIST_INIT(self.link), .needs = needs, .queue = WAITQ_INIT(self.queue)};
+    if (pipe->busy || (file->flags & O_NONBLOCK))
+        return pipe_wait(pipe, file, &pipe->turn, "pipe write");
 
-    if (!pipe->busy)
-        list_add_back(&pipe->writers, &self.link);
+    struct writer self = {.needs = needs, .queue = WAITQ_INIT(self.queue)};
 
-    int error = pipe_wait(pipe, file, &self.queue, "pipe write");
+    list_add_back(&pipe->writers, &self.link);
+
+    int error = waitq_wait(&self.queue, &pipe->lock, "pipe write", WAIT_INTERRUPTIBLE, FOREVER);
 
     if (error && list_is_empty(&self.link))
         pipe_wake_writer(pipe); /* we may have been chosen just after a signal woke us */
