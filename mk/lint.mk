@@ -1,6 +1,6 @@
 # Checking and formatting the sources.
 
-.PHONY: lint lint-format lint-python lint-build lint-tidy format compile_commands.json
+.PHONY: lint lint-format lint-python lint-build lint-layers lint-tidy format compile_commands.json
 
 # Versions of clang-format disagree in details. The tree follows version 14.
 CLANG_FORMAT ?= $(call first_installed,clang-format-14 clang-format)
@@ -9,7 +9,7 @@ CLANG_TIDY   ?= $(call first_installed,clang-tidy-14 clang-tidy)
 SOURCE_FOLDERS := $(wildcard kernel mkfs tests tools user)
 C_FILES         = $(shell find $(SOURCE_FOLDERS) -name '*.[ch]' -o -name '*.cc' -o -name '*.cpp')
 
-lint: lint-format lint-python lint-build lint-tidy
+lint: lint-format lint-python lint-build lint-layers lint-tidy
 
 lint-format: need-lint
 	$(CLANG_FORMAT) --dry-run -Werror $(C_FILES) || { echo '`make format` mends these.' >&2; exit 1; }
@@ -19,11 +19,16 @@ lint-python: need-lint
 	$(call python_with,mypy) -m mypy --no-error-summary tools tools/octavo
 
 # A change of flags rebuilds everything, so unless -Werror is on already this has its own folder.
+LINT_OUT = $(OUT)$(if $(WERROR),,/lint)
 lint-build:
 	for build in release debug; do \
-	    $(LOCKED) $(MAKE) $(JOBS) OUT=$(OUT)$(if $(WERROR),,/lint) BUILD=$$build WERROR=-Werror \
+	    $(LOCKED) $(MAKE) $(JOBS) OUT=$(LINT_OUT) BUILD=$$build WERROR=-Werror \
 	        compiled || exit; \
 	done
+
+# The debug build inlines nothing, so its object files show every call.
+lint-layers: lint-build
+	$(PYTHON) tools/layers.py --nm $(TOOLPREFIX)nm --objects $(LINT_OUT)/debug/kernel-obj/kernel
 
 lint-tidy: need-lint compile_commands.json
 	$(PYTHON) tools/compile_commands.py --list < compile_commands.json | \
