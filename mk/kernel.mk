@@ -1,7 +1,8 @@
 # The kernel, and kernel-test: the same objects plus the planted bugs and benchmarks of
 # tests/kernel.
 
-KERNEL_SOURCES      := $(filter-out $(addprefix kernel/,$(LEFT_OUT)), \
+LEFT_OUT_release    := check/%
+KERNEL_SOURCES      := $(filter-out $(addprefix kernel/,$(LEFT_OUT) $(LEFT_OUT_$(BUILD))), \
                            $(sort $(shell find kernel -name '[!.]*.[cS]' 2>/dev/null)))
 KERNEL_TEST_SOURCES := $(sort $(wildcard tests/kernel/*.c))
 KERNEL_OBJECTS      := $(KERNEL_SOURCES:%=$(B)/kernel-obj/%.o)
@@ -29,6 +30,12 @@ KERNEL_LDFLAGS := -T $(KERNEL_SCRIPT) -z max-page-size=4096 -z noexecstack
 
 # The assembly files do save and load the floating-point registers, for user programs.
 $(B)/kernel-obj/%.S.o: KERNEL_CFLAGS += -march=$(subst imac,imafdc,$(KERNEL_ARCH))
+
+# The checkers run at every turn and nobody steps through them, so they are optimised, and are not
+# checked themselves. Their calls stay calls, or a report's backtrace would lose frames.
+UNCHECKED := check/% base/backtrace.c
+$(UNCHECKED:%=$(B)/kernel-obj/kernel/%.o): KERNEL_CFLAGS += $(UNCHECKED_$(BUILD))
+UNCHECKED_debug := -O2 -fno-sanitize=all -fno-optimize-sibling-calls
 
 $(B)/kernel-obj/%.o: % $(B)/flags
 	$(call announce,CC)

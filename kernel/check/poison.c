@@ -8,6 +8,8 @@
  * A pointer read from poisoned memory is 0x6b6b6b6b6b6b6b6b, which is no address, so following it
  * faults at once. An object with a constructor must keep its contents, and gets no poison.
  */
+#include "check/poison.h"
+
 #include "arch/mmu.h"
 #include "base/backtrace.h"
 #include "base/print.h"
@@ -139,7 +141,7 @@ static void bad_free_report(char *address)
         report_sites(page->alloc_site, page->free_site);
 }
 
-void check_event(int event, const void *subject, uint64_t amount)
+void poison_event(int event, const void *subject, uint64_t amount)
 {
     void *it = (void *)subject;
 

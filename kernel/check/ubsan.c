@@ -16,7 +16,6 @@ struct source_place {
         report(record, what);                      \
     }
 
-#if DEBUG
 static NORETURN void report(const struct source_place *place, const char *what)
 {
     panic("undefined behaviour at %s:%u: %s", place->file, place->line, what);
@@ -37,4 +36,3 @@ HANDLER(vla_bound_not_positive, "an array of no elements")
 HANDLER(nonnull_arg, "null passed where it is not allowed")
 HANDLER(invalid_builtin, "a bad argument to a builtin")
 HANDLER(builtin_unreachable, "reached code that cannot be reached")
-#endif
