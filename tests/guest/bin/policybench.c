@@ -8,7 +8,7 @@
 
 static size_t ram; /* in pages */
 static char *pages;
-static long touches, major_faults, pages_read;
+static long touches, major_faults, pages_read, evicted, overruled;
 
 /* Counts what happens between a call with START and one with STOP. */
 enum {
@@ -23,6 +23,8 @@ static void meter(long sign)
     getrusage(RUSAGE_SELF, &usage);
     major_faults += sign * usage.ru_majflt;
     pages_read += sign * (vmstat("pswpin") + vmstat("file_read"));
+    evicted += sign * vmstat("pgsteal");
+    overruled += sign * vmstat("pgoverrule");
 }
 
 static void touch(size_t index)
@@ -116,7 +118,11 @@ static void workload_measure(const struct workload *workload)
     meter(START);
     workload->run(count);
     meter(STOP);
-    printf("%-8s %9ld %12ld %10ld\n", workload->name, touches, major_faults, pages_read);
+    printf("%-8s %9ld %12ld %10ld %8ld %9ld\n", workload->name, touches, major_faults, pages_read,
+           evicted, overruled);
+    if (100 * overruled > evicted)
+        printf("  reclaim overruled the policy in %ld%% of evictions: this is not its own result\n",
+               100 * overruled / evicted);
 }
 
 int main(int argc, char **argv)
@@ -133,7 +139,7 @@ int main(int argc, char **argv)
     if (meminfo("SwapFree") < PAGES(2 * ram))
         errx(1, "the swap disk must be twice the RAM; try MEM=32M");
 
-    printf("workload   touches major_faults pages_read\n");
+    printf("workload   touches major_faults pages_read  evicted overruled\n");
     for (int status; first < end; first++) {
         int child = fork();
         if (child == 0) {
