@@ -2,9 +2,10 @@
 
 .PHONY: pagelab
 
-PAGELAB_SOURCES := $(wildcard tools/common/*.c tools/pagelab/*.c tools/pagelab/*/*.c)
+PAGELAB_SOURCES := $(wildcard tools/common/*.c tools/pagelab/*.c tools/pagelab/*/*.c) \
+                   kernel/mm/pages/extra/policy.c
 
-$(HOSTB)/pagelab: $(PAGELAB_SOURCES:%.c=$(HOSTB)/lab/%.o)
+$(HOSTB)/pagelab: $(PAGELAB_SOURCES:%.c=$(HOSTB)/lab/%.o) $(HOSTB)/lab/kernel.a
 	$(call announce,HOSTLD)
 	$(HOSTCC) -pthread $^ -o $@
 
@@ -12,7 +13,7 @@ pagelab: $(HOSTB)/pagelab
 	echo 'Try: $< replace --frames 3 --grid 7 0 1 2 0 3 0 4'
 
 # The same under ASan and UBSan, for the tests.
-$(HOSTB)/release/pagelab: $(PAGELAB_SOURCES:%.c=$(HOSTB)/release/%.o)
+$(HOSTB)/release/pagelab: $(PAGELAB_SOURCES:%.c=$(HOSTB)/release/%.o) $(HOSTB)/release/kernel.a
 	$(call announce,HOSTLD)
 	$(HOSTCC) -pthread $(HOSTED_release_CFLAGS) $^ -o $@
 

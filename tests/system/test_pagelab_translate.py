@@ -8,7 +8,7 @@ import harness
 from pagelab import built, figures, lab, saved
 
 K, M, G = 1 << 10, 1 << 20, 1 << 30
-PAGING = ["linear", "2-level", "3-level", "4-level", "inverted"]
+PAGING = ["linear", "2-level", "3-level", "4-level", "sv39", "inverted"]
 SMALL = ["--processes=150", "--references=6000"]
 
 
@@ -31,7 +31,7 @@ def test_tables_take_what_their_shape_says():
     got = column("table_bytes", "0x1000 0x2000 0x200000 0x3fffffffff")
     assert got["linear"] == G
     assert got["2-level"] == 64 * K + 2 * 128 * K
-    assert got["3-level"] == (1 + 2 + 3) * 4 * K
+    assert got["3-level"] == got["sv39"] == (1 + 2 + 3) * 4 * K
     assert got["4-level"] == 512 + (2 + 2 + 3) * K
     assert got["inverted"] == 64 * M / (4 * K) * 20
     assert got["segments"] == 3 * 16 and got["base-limit"] is None
@@ -98,7 +98,20 @@ def test_large_pages_trade_waste_for_tlb_hits():
 def test_no_address_is_lost_on_an_odd_machine(machine, kind):
     got = column("refused", f"--generate={kind}", "--processes=60", "--references=999",
                  *machine.split())
-    assert got["segments"] == 0 and len({got[scheme] for scheme in PAGING}) == 1
+    assert got["segments"] == 0 and len({got[name] for name in PAGING if name != "sv39"}) == 1
+
+
+@pytest.mark.parametrize("kind", ["compact", "sparse"])
+def test_the_kernels_sv39_agrees_with_three_levels(kind):
+    got = figures("translate", f"--generate={kind}", *SMALL)
+    assert got["sv39"] == got["3-level"]
+
+
+def test_sv39_refuses_other_pages_and_the_kernels_half():
+    assert column("refused", "0x3fffffffff")["sv39"] == 0
+    assert column("refused", "0x4000000000")["sv39"] == 1
+    assert column("refused", "--page-size=8K", "0")["sv39"] == 1
+    assert "only the addresses below" in explained("0x4000000000", "0")["sv39"]
 
 
 def test_every_table_leads_to_the_same_frame():
@@ -114,9 +127,12 @@ def test_a_walk_shows_each_index_and_stops_at_a_fault():
     address = 3 << 30 | 5 << 21 | 7 << 12 | 0xabc
     steps = explained(address, address)
     assert re.findall(r"9 bits are (\w+)", steps["3-level"]) == ["0x3", "0x5", "0x7"]
+    assert re.findall(r"VPN\[\d\] is (\w+)", steps["sv39"]) == ["0x3", "0x5", "0x7"]
+    assert re.findall(r"PPN \w+, (.*)", steps["sv39"]) == ["-------V", "-------V", "DA-U-WRV"]
     assert "refused" in steps["base-limit"]
     steps = explained(address + 2 * M, address)
     assert "fault, after 2 references" in steps["3-level"]
+    assert "fault, after 2 references" in steps["sv39"]
     assert not any(map(physical, steps.values()))
 
 

@@ -115,8 +115,11 @@ void grid_print(const struct refstring *string, const struct replacer *replacer,
     pager_stop(&pager);
     if (window)
         grid_add_working_set(&grid, string, window);
-    printf("%s in %s: %s\n", replacer->name, counted(frames, "frame").text,
+    printf("%s in %s: %s", replacer->name, counted(frames, "frame").text,
            counted(pager.faults, "fault").text);
+    if (pager.overruled > 0)
+        printf(", %zu of them by overruling it", pager.overruled);
+    putchar('\n');
     bands_print(&grid);
     free(grid.cells);
 }

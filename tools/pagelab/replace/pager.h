@@ -37,6 +37,10 @@ struct replacer {
 
 extern const struct replacer fifo_replacer, lru_replacer, opt_replacer, random_replacer;
 
+/* One for each row of the kernel's table of policies. */
+size_t kernel_replacer_count(void);
+struct replacer kernel_replacer(size_t index);
+
 /* All frames start empty. No more are made than there are pages. */
 struct pager pager_start(const struct refstring *string, const struct replacer *replacer,
                          size_t frames, uint64_t seed);

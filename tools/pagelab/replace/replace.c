@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "../../common/tool.h"
 #include "../input.h"
@@ -15,7 +16,22 @@
 struct lineup {
     struct replacer replacers[REPLACERS_MOST];
     size_t count;
+    struct figure long_names[REPLACERS_MOST];
 };
+
+/* A policy of the kernel whose name is taken, such as its fifo, is called kernel-NAME. */
+static struct replacer name_apart(struct replacer replacer, const struct replacer others[],
+                                  size_t count, struct figure *room)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (strcmp(others[i].name, replacer.name) == 0) {
+            snprintf(room->text, sizeof(room->text), "kernel-%s", replacer.name);
+            replacer.name = room->text;
+            break;
+        }
+    }
+    return replacer;
+}
 
 static void lineup_choose(struct lineup *lineup, const struct options *options)
 {
@@ -24,6 +40,12 @@ static void lineup_choose(struct lineup *lineup, const struct options *options)
     size_t count = 4, chosen[REPLACERS_MOST];
     const char *names[REPLACERS_MOST];
 
+    if (count + kernel_replacer_count() > REPLACERS_MOST)
+        fail("the kernel has more policies than there is room for");
+    for (size_t i = 0; i < kernel_replacer_count(); i++) {
+        all[count] = name_apart(kernel_replacer(i), all, count, &lineup->long_names[i]);
+        count++;
+    }
     for (size_t i = 0; i < count; i++)
         names[i] = all[i].name;
     lineup->count = options_choose(options, "policy", names, count, chosen);
@@ -71,8 +93,11 @@ static void report_faults(struct report *report, const struct options *options,
 
     *report = (struct report){
         .label_heading = "policy",
-        .columns = {{"faults", AS_COUNT}, {"hits", AS_COUNT}, {"fault rate", AS_PERCENT}},
-        .column_count = 3,
+        .columns = {{"faults", AS_COUNT},
+                    {"hits", AS_COUNT},
+                    {"fault rate", AS_PERCENT},
+                    {"overruled", AS_COUNT}},
+        .column_count = 4,
     };
     snprintf(ending, sizeof(ending), ", in %s", counted(options->frames_most, "frame").text);
     title_set(report, string, ending);
@@ -84,6 +109,7 @@ static void report_faults(struct report *report, const struct options *options,
         values[0] = done.faults;
         values[1] = string->length - done.faults;
         values[2] = percent(done.faults, string->length);
+        values[3] = replacer->kernel_policy ? (double)done.overruled : NAN;
     }
 }
 

@@ -157,7 +157,7 @@ void workload_explain(const struct scheme *scheme, const struct hardware *hardwa
     if (last->loaded)
         translation_explain(scheme, last, address);
     else
-        printf("  the process was refused: it does not fit\n");
+        printf("  the process was refused: it does not fit this scheme, or the memory\n");
     run_finish(&run, workload);
 }
 

@@ -45,8 +45,8 @@ struct scheme {
 
 extern const struct scheme base_limit_scheme, segment_scheme;
 extern const struct scheme linear_scheme, two_level_scheme, three_level_scheme, four_level_scheme;
-extern const struct scheme inverted_scheme;
+extern const struct scheme sv39_scheme, inverted_scheme;
 
-#define SCHEME_COUNT 7
+#define SCHEME_COUNT 8
 
 extern const struct scheme *const schemes[SCHEME_COUNT];

@@ -14,8 +14,8 @@
 #define SEGMENTS_LISTED_MOST 12
 
 const struct scheme *const schemes[SCHEME_COUNT] = {
-    &base_limit_scheme,  &segment_scheme,    &linear_scheme,   &two_level_scheme,
-    &three_level_scheme, &four_level_scheme, &inverted_scheme,
+    &base_limit_scheme,  &segment_scheme,    &linear_scheme, &two_level_scheme,
+    &three_level_scheme, &four_level_scheme, &sv39_scheme,   &inverted_scheme,
 };
 
 static struct hardware hardware_choose(const struct options *options)
