@@ -2,7 +2,7 @@
  * Measures who gets the hart and how soon, for test_scheduler.py. Under -icount shift=0 on one hart
  * a nanosecond is an instruction. Each mode prints lines of a name and a number.
  */
-#include "user/octavo.h"
+#include "user/tool.h"
 
 #define MS  1000000L
 #define MiB (1L << 20)
@@ -200,11 +200,25 @@ static void note_oversleep(long *worst)
 
 #define CROWD 400
 
+/* Or we would time our own page faults, in which QEMU's clock jumps while the hart idles. */
+static void lock_ourselves(void)
+{
+    char *smaps = process_file_load(getpid(), "smaps");
+
+    for (struct region region; region_next(&smaps, &region);) {
+        size_t size = region.size * 1024, skipped = size > MiB ? size - 16 * PGSIZE : 0;
+
+        if (region.mode[0] == 'r' && mlock((char *)region.start + skipped, size - skipped) < 0)
+            err(1, "mlock");
+    }
+}
+
 /* Until each of the crowd has had one turn, they are woken sleepers just as we are. */
 static void sleeper(int sleeps)
 {
     long first_round = 0, later = 0;
 
+    lock_ourselves();
     while (__atomic_load_n(begun_count, __ATOMIC_RELAXED) < CROWD)
         note_oversleep(&first_round);
     for (int i = 0; i < sleeps; i++)
