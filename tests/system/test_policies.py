@@ -89,13 +89,6 @@ def test_no_policy_of_the_kernel_needs_overruling(kind, frames):
     assert got["lru"]["overruled"] is None
 
 
-def test_pagelab_overrules_after_as_many_turns_as_reclaim():
-    in_kernel, in_pagelab = (
-        re.search(r"#define TURNS_ASKING +(\d+)", (harness.TOP / path).read_text())[1]
-        for path in ("kernel/mm/reclaim/reclaim.c", "tools/pagelab/replace/kernel.c"))
-    assert in_kernel == in_pagelab
-
-
 def test_two_lists_keep_a_hot_set_through_scans():
     """As in policybench, the scans grow, and their pages are never used again."""
     string = [page for scan in range(1, 13)

@@ -19,9 +19,8 @@
 #include "mm/slab/slab.h"
 #include "sched/task.h"
 
-/* Times round a pool before the policy is overruled, and before reclaim gives up. */
-#define TURNS_ASKING 3
-#define TURNS_MOST   5
+/* Times round a pool before reclaim gives up. It asks the policy in the first TURNS_ASKING. */
+#define TURNS_MOST 5
 
 /* Active pages age at half the rate at which evicted ones come back. */
 #define REFAULTS_PER_LOOK (2 * CLUSTER_PAGES)

@@ -8,9 +8,7 @@
 #include "../../common/tool.h"
 #include "mm/pages/extra/policy.h"
 
-/* As in reclaim.c, for a cluster of one page. */
-#define TURNS_ASKING      3
-#define REFAULTS_PER_LOOK 2
+#define REFAULTS_PER_LOOK 2 /* as in reclaim.c, for a cluster of one page */
 
 enum {
     INACTIVE,

@@ -4,7 +4,8 @@
  * policy keeps becomes the newest of the list that its PAGE_ACTIVE flag then names.
  *
  * To try a policy of your own, write one such function, add it to the table, and boot with
- * BOOTARGS=policy=NAME. `policybench` counts the major faults that it causes.
+ * BOOTARGS=policy=NAME. `policybench` counts the major faults that it causes, and pagelab runs it
+ * on the host. docs/policies.md has an example.
  */
 #include "mm/pages/extra/policy.h"
 

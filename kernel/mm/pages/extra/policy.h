@@ -3,6 +3,9 @@
 
 #include "mm/frames/page.h"
 
+/* Times that reclaim goes round a pool before it overrules the policy; see pgoverrule. */
+#define TURNS_ASKING 3
+
 struct policy {
     const char *name; /* for BOOTARGS=policy=NAME */
 
