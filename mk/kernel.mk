@@ -37,6 +37,9 @@ UNCHECKED := check/% base/backtrace.c
 $(UNCHECKED:%=$(B)/kernel-obj/kernel/%.o): KERNEL_CFLAGS += $(UNCHECKED_$(BUILD))
 UNCHECKED_debug := -O2 -fno-sanitize=all -fno-optimize-sibling-calls
 
+# A call that became a jump would leave a planted bug's line out of the backtrace.
+$(KERNEL_TEST_OBJECTS): KERNEL_CFLAGS += -fno-optimize-sibling-calls
+
 $(B)/kernel-obj/%.o: % $(B)/flags
 	$(call announce,CC)
 	mkdir -p $(@D)
@@ -45,19 +48,24 @@ $(B)/kernel-obj/%.o: % $(B)/flags
 $(B)/kernel: $(KERNEL_OBJECTS)
 $(B)/kernel-test: $(KERNEL_OBJECTS) $(KERNEL_TEST_OBJECTS)
 
-# The kernel holds tables of its own functions and their frames, for backtraces, so it is linked
+# The kernel holds tables of its functions, their frames and lines, for backtraces, so it is linked
 # twice: with empty tables to learn the addresses, and then with the real ones. They lie after the
 # code, so no function should move; the last line makes sure of that.
 symbol_table    = { $(TOOLPREFIX)nm $@ | $(PYTHON) tools/symbols.py && \
     $(TOOLPREFIX)readelf --debug-dump=frames-interp $@ | $(PYTHON) tools/unwind.py; }
-link_with_table = $(XCC) $(KERNEL_CFLAGS) -c $@-symbols.s -o $@-symbols.o && \
+line_table      = TOOLPREFIX=$(TOOLPREFIX) $(PYTHON) tools/lines.py
+link_with_table = cat $@-symbols.s $@-lines.s | \
+    $(XCC) $(KERNEL_CFLAGS) -x assembler -c - -o $@-symbols.o && \
     $(TOOLPREFIX)ld $(KERNEL_LDFLAGS) $(filter %.o,$^) $@-symbols.o -o $@
 
-$(B)/kernel $(B)/kernel-test: $(KERNEL_SCRIPT) tools/symbols.py tools/unwind.py $(B)/kernel-sources
+$(B)/kernel $(B)/kernel-test: $(KERNEL_SCRIPT) $(B)/kernel-sources \
+    $(patsubst %,tools/%.py,symbols unwind lines code_map)
 	$(call announce,LD)
 	for tool in symbols unwind; do $(PYTHON) tools/$$tool.py < /dev/null; done > $@-symbols.s
+	$(line_table) > $@-lines.s
 	$(link_with_table)
 	$(symbol_table) > $@-symbols.s
+	$(line_table) $@ $(BUILD) > $@-lines.s
 	$(link_with_table)
 	$(symbol_table) | cmp -s - $@-symbols.s || \
 	    { echo '$@: the symbol table moved a function; see $(KERNEL_SCRIPT)' >&2; exit 1; }

@@ -50,9 +50,16 @@ def short_path(path: str) -> str:
     return os.path.realpath(path).removeprefix(f"{TOP}/")
 
 
-def read_places(kernel: str) -> list[tuple[int, list[str]]]:
-    """Ask addr2line about every address of the code, and keep the answers that differ."""
-    addresses = code_range(kernel)
+def line_starts(kernel: str) -> list[int]:
+    """The addresses at which the code's line may change."""
+    table = binutil("readelf", "--wide", "--debug-dump=decodedline", kernel)
+    return [int(address, 16) for address in re.findall(r" 0x([0-9a-f]{16})\b", table)]
+
+
+def read_places(kernel: str, wanted: list[int]) -> list[tuple[int, list[str]]]:
+    """Ask addr2line about some addresses of the code, and keep the answers that differ."""
+    code = code_range(kernel)
+    addresses = sorted(address for address in {code.start, *wanted} if address in code)
     answers = binutil("addr2line", "--addresses", "--functions", "--inlines", "--pretty-print",
                       "-e", kernel, given="".join(f"{address:x}\n" for address in addresses))
     answers = re.sub(r" \(discriminator \d+\)| \(inlined by\) ", "", answers)
@@ -62,7 +69,7 @@ def read_places(kernel: str) -> list[tuple[int, list[str]]]:
     for address, answer in zip(addresses, re.split(r"^0x\w+: ", answers, flags=re.M)[1:]):
         if not places or places[-1][1] != answer.splitlines():
             places.append((address, answer.splitlines()))
-    return [*places, (addresses.stop, [])]
+    return [*places, (code.stop, [])]
 
 
 def main(arguments: list[str]) -> int:
@@ -71,7 +78,8 @@ def main(arguments: list[str]) -> int:
     kernel = arguments[0]
     rules = read_rules(binutil("readelf", "--debug-dump=frames-interp", kernel).splitlines())
     frames = [(address, *rule) for address, rule in sorted(rules.items())]
-    json.dump({"places": read_places(kernel), "frames": frames}, sys.stdout)
+    places = read_places(kernel, line_starts(kernel))
+    json.dump({"places": places, "frames": frames}, sys.stdout)
     return 0
 
 

@@ -56,29 +56,46 @@ static vaddr_t stack_read(vaddr_t address)
     return IS_ALIGNED(address, 8) && address - bottom < size ? *(const vaddr_t *)address : 0;
 }
 
-/* Prints the function at `pc`, pops its frame, and gives its return address. */
-static vaddr_t frame_print(struct sink *sink, vaddr_t pc, vaddr_t *sp, vaddr_t ra)
+/* Pops the frame of the function at `pc`, and gives its return address. */
+static vaddr_t frame_pop(vaddr_t pc, vaddr_t *sp, vaddr_t ra)
 {
     struct unwind_rule rule = rule_for(pc);
 
-    sink_printf(sink, "    %pS\n", (void *)pc);
     *sp += rule.frame_size;
     return rule.saved_ra ? stack_read(*sp - rule.saved_ra) : ra;
 }
 
 void backtrace_print_callers(struct sink *sink, vaddr_t return_address, vaddr_t sp)
 {
-    /* Look 2 bytes back, into the call: if it never returns, the next function may follow it. */
-    for (int depth = 0; depth < BACKTRACE_MOST && is_kernel_code(return_address); depth++)
-        return_address = frame_print(sink, return_address - 2, &sp, 0);
+    for (int depth = 0; depth < BACKTRACE_MOST && is_kernel_code(return_address); depth++) {
+        sink_printf(sink, "    %pS\n", (void *)return_address);
+        /* Look 2 bytes back, into the call: if it never returns, another function may follow. */
+        return_address = frame_pop(return_address - 2, &sp, 0);
+    }
 }
 
 void backtrace_print_trap(struct sink *sink, const struct trap_frame *trap)
 {
     vaddr_t sp = trap->sp;
-    vaddr_t return_address = frame_print(sink, trap->pc, &sp, trap->ra);
+    vaddr_t return_address = frame_pop(trap->pc, &sp, trap->ra);
 
+    sink_printf(sink, "    %pI\n", (void *)trap->pc);
     backtrace_print_callers(sink, return_address, sp);
+}
+
+size_t backtrace_collect(vaddr_t addresses[], size_t most)
+{
+    vaddr_t address = (vaddr_t)__builtin_return_address(0), sp = (vaddr_t)__builtin_dwarf_cfa();
+    size_t count = 0;
+
+    while (count < most && is_kernel_code(address)) {
+        struct unwind_rule rule = rule_for(address - 2);
+
+        addresses[count++] = address;
+        sp += rule.frame_size;
+        address = rule.saved_ra ? stack_read(sp - rule.saved_ra) : 0;
+    }
+    return count;
 }
 
 const void *backtrace_allocator_caller(void)

@@ -8,5 +8,8 @@
 void backtrace_print_callers(struct sink *sink, vaddr_t return_address, vaddr_t sp);
 void backtrace_print_trap(struct sink *sink, const struct trap_frame *trap);
 
+/* Gives the return addresses of the caller's callers, the nearest first, and says how many. */
+size_t backtrace_collect(vaddr_t addresses[], size_t most);
+
 /* For the checkers: the return address of the nearest call from outside the allocators and them. */
 const void *backtrace_allocator_caller(void);

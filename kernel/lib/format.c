@@ -47,15 +47,18 @@ static void put_number(struct sink *sink, const struct field *field, const char 
     put_field(sink, field, prefix, digits + start, sizeof(digits) - start);
 }
 
-static void put_symbol(struct sink *sink, vaddr_t address)
+/* A return address stands for the call before it: a new line, or function, may start there. */
+static void put_code_address(struct sink *sink, vaddr_t address, bool is_return_address)
 {
-    size_t offset;
-    const char *name = symbol_find(address, &offset);
+    size_t back = is_return_address ? 1 : 0, offset;
+    const char *name = symbol_find(address - back, &offset);
 
-    if (name)
-        sink_printf(sink, "%s+%#zx", name, offset);
-    else
+    if (!name) {
         sink_printf(sink, "%#lx", address);
+        return;
+    }
+    sink_printf(sink, "%s+%#zx", name, offset + back);
+    lines_print(sink, address - back);
 }
 
 static size_t parse_count(const char **format, va_list *args)
@@ -106,8 +109,8 @@ static const char *put_conversion(struct sink *sink, const char *format, va_list
         unsigned base = letter == 'u' ? 10 : letter == 'x' ? 16 : 8;
 
         put_number(sink, &field, field.prefix && base == 16 ? "0x" : "", n, base);
-    } else if (letter == 'p' && format[1] == 'S') {
-        put_symbol(sink, (vaddr_t)va_arg(*args, void *));
+    } else if (letter == 'p' && (format[1] == 'S' || format[1] == 'I')) {
+        put_code_address(sink, (vaddr_t)va_arg(*args, void *), format[1] == 'S');
         format++;
     } else if (letter == 'p') {
         put_number(sink, &field, "0x", (vaddr_t)va_arg(*args, void *), 16);

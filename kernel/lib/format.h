@@ -1,7 +1,7 @@
 /*
  * printf-style formatting: %d %u %x %o (with l or z), %s, %c, %p and %%; the flags - 0 #; a
- * width and a string precision, either of which may be *. %pS prints a code address as
- * function+offset.
+ * width and a string precision, either of which may be *. %pS prints a call's site, given
+ * its return address, as `function+offset (file.c:line)`; %pI does the same for an instruction.
  */
 #pragma once
 

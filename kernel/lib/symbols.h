@@ -1,6 +1,7 @@
-/* The names of the kernel's own functions, for backtraces and reports. */
+/* The kernel's own functions and source lines, for backtraces and reports. */
 #pragma once
 
-#include "lib/types.h"
+#include "lib/format.h"
 
 const char *symbol_find(vaddr_t address, size_t *offset);
+void lines_print(struct sink *sink, vaddr_t address);

@@ -12,7 +12,7 @@ OBJECT = f"kmalloc-64 object {ADDRESS}"
 
 
 def site(function):
-    return rf"{function}\+0x[0-9a-f]+"
+    return rf"{function}\+0x[0-9a-f]+ \(\S+:\d+(?: -> \S+:\d+)*\)"
 
 
 def sites(maker, freer):
@@ -52,11 +52,11 @@ IN_BOTH_BUILDS = {
     "execute_stack": f"panic: kernel page fault: execute at {ADDRESS}",
     "illegal_instruction": "panic: illegal instruction in the kernel",
     "false_assertion": r"panic: tests/kernel/bugs_faults.c:\d+: assertion failed: zero == 1",
-    "endless_recursion": r"panic: kernel stack overflow.*\n.*\n(    recurse\S*\n){10}",
+    "endless_recursion": r"panic: kernel stack overflow.*\n.*\n(    recurse.*\n){10}",
     "null_pointer_in_thread":
         "panic: kernel page fault: write at 0x8, through a null pointer\n"
         r"on hart [01], in task culprit \(id \d+\); backtrace:\n"
-        rf"    store_inner\S*\n    {site('store_outer')}\n(    store_near_null\S*\n)?"
+        rf"    store_inner.*\n    {site('store_outer')}\n(    store_near_null.*\n)?"
         rf"    {site('task_begin')}\n\Z",
 }
 
@@ -121,7 +121,7 @@ def test_panic_names_the_bug(build, action):
     assert re.search(expected, output), output
     assert re.search(r"^on hart \d, in task \w+ \(id \d+\); backtrace:\n    \S", output, re.M)
     if action != "endless_recursion":
-        assert re.search(r"\n    task_begin\S+\n\Z", output), "the backtrace ends where tasks begin"
+        assert re.search(r"\n    task_begin.+\n\Z", output), "the backtrace ends where tasks begin"
 
 
 @pytest.mark.parametrize("build", ["release", pytest.param("debug", marks=pytest.mark.soak)])

@@ -47,6 +47,11 @@ const char *symbol_find(vaddr_t address, size_t *offset)
     return *offset < KNOWN_FUNCTION_SIZE ? "known" : NULL;
 }
 
+/* The host's programs have no table of lines. */
+void lines_print(struct sink *sink, vaddr_t address)
+{
+}
+
 uint64_t standin_time = 1;
 
 uint64_t clock_now(void)
