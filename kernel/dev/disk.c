@@ -3,12 +3,10 @@
 
 #include "base/plic.h"
 #include "base/print.h"
-#include "dev/virtio.h"
+#include "dev/virtio_block.h"
 #include "lib/errno.h"
 #include "mm/slab/kmalloc.h"
 #include "sched/sched.h"
-
-#define TYPE_BLOCK 2
 
 #define FEATURE_SEGMENT_LIMIT BIT(2)
 #define FEATURE_READ_ONLY     BIT(5)
@@ -18,26 +16,14 @@
 #define CONFIG_SECTORS       0
 #define CONFIG_SEGMENT_LIMIT 12
 
-#define SECTORS_PER_BLOCK (PAGE_SIZE / 512)
+#define SECTORS_PER_BLOCK (PAGE_SIZE / SECTOR_SIZE)
 #define MAX_IN_FLIGHT     6                /* so that a disk fits in four pages */
 #define MAX_REQUEST_PAGES (VIRTQ_SIZE - 2) /* the header and the status need descriptors too */
-
-enum operation {
-    OP_READ = 0,
-    OP_WRITE = 1,
-    OP_FLUSH = 4
-};
-
-#define RESULT_OK   0
-#define RESULT_NONE 0xff /* the device has not written one */
 
 struct request {
     /* Shared with the device. */
     struct virtq_descriptor chain[VIRTQ_SIZE];
-    struct {
-        uint32_t operation, reserved;
-        uint64_t sector;
-    } header;
+    struct block_header header;
     uint8_t result;
 
     /* Guarded by the disk's lock. */
@@ -99,15 +85,15 @@ static void request_give_back(struct disk *disk, struct request *request)
 }
 
 /* Builds the chain: the header, a descriptor for each page, and the result. */
-static void request_fill(struct request *request, enum operation operation, uint64_t block,
+static void request_fill(struct request *request, enum block_operation operation, uint64_t block,
                          struct page *const pages[], int count)
 {
     struct virtq_descriptor *chain = request->chain;
-    uint16_t page_flags = VIRTQ_NEXT | (operation == OP_READ ? VIRTQ_WRITE : 0);
+    uint16_t page_flags = VIRTQ_NEXT | (operation == BLOCK_READ ? VIRTQ_WRITE : 0);
 
     request->header.operation = operation;
     request->header.sector = block * SECTORS_PER_BLOCK;
-    request->result = RESULT_NONE;
+    request->result = BLOCK_NO_RESULT;
 
     chain[0] = (struct virtq_descriptor){virt_to_phys(&request->header), sizeof(request->header),
                                          VIRTQ_NEXT, 1};
@@ -118,7 +104,7 @@ static void request_fill(struct request *request, enum operation operation, uint
 }
 
 /* No signal ends the wait: the pages are the device's until it answers. */
-static int request_run(struct disk *disk, enum operation operation, uint64_t block,
+static int request_run(struct disk *disk, enum block_operation operation, uint64_t block,
                        struct page *const pages[], int count)
 {
     spin_lock(&disk->lock);
@@ -132,7 +118,7 @@ static int request_run(struct disk *disk, enum operation operation, uint64_t blo
     while (request->in_flight)
         waitq_sleep(&request->ended, &disk->lock, "disk");
 
-    int error = request->result == RESULT_OK ? 0 : -EIO;
+    int error = request->result == BLOCK_OK ? 0 : -EIO;
 
     request_give_back(disk, request);
     spin_unlock(&disk->lock);
@@ -161,7 +147,7 @@ static void disk_interrupt(void *argument)
     spin_unlock(&disk->lock);
 }
 
-static int disk_transfer(struct disk *disk, enum operation operation, uint64_t block,
+static int disk_transfer(struct disk *disk, enum block_operation operation, uint64_t block,
                          struct page *const pages[], int count)
 {
     int error = 0;
@@ -176,18 +162,18 @@ static int disk_transfer(struct disk *disk, enum operation operation, uint64_t b
 
 int disk_read(struct disk *disk, uint64_t block, struct page *const pages[], int count)
 {
-    return disk_transfer(disk, OP_READ, block, pages, count);
+    return disk_transfer(disk, BLOCK_READ, block, pages, count);
 }
 
 int disk_write(struct disk *disk, uint64_t block, struct page *const pages[], int count)
 {
-    return disk_transfer(disk, OP_WRITE, block, pages, count);
+    return disk_transfer(disk, BLOCK_WRITE, block, pages, count);
 }
 
 /* A device that does not offer to flush has no write cache. */
 int disk_flush(struct disk *disk)
 {
-    return disk->device.features & FEATURE_FLUSH ? request_run(disk, OP_FLUSH, 0, NULL, 0) : 0;
+    return disk->device.features & FEATURE_FLUSH ? request_run(disk, BLOCK_FLUSH, 0, NULL, 0) : 0;
 }
 
 static struct disk *disk_start(const struct machine_device *slot)
@@ -219,7 +205,7 @@ static struct disk *disk_start(const struct machine_device *slot)
 void disks_init(void)
 {
     for (int role = DISK_ROOT; role <= DISK_SWAP && role < machine.virtio_count; role++)
-        if (virtio_type(machine.virtio[role].base) == TYPE_BLOCK)
+        if (virtio_type(machine.virtio[role].base) == VIRTIO_TYPE_BLOCK)
             disks[role] = disk_start(&machine.virtio[role]);
     if (disks[DISK_SWAP] && disk_is_read_only(disks[DISK_SWAP])) {
         kprintf("octavo: ignoring the swap disk: it is read-only\n");

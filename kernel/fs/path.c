@@ -274,6 +274,8 @@ int path_open(int dirfd, const char *path, int flags, unsigned mode, struct file
     if (error)
         return error;
 
+    PROBE(FILE_OPEN, path, file_backing(file) ? file_backing(file)->inode : 0);
+
     int fd = flags & (O_PATH | O_DIRECTORY) ? -1 : node_descriptor(file);
     if (fd >= 0) {
         file_put(file);
@@ -300,6 +302,7 @@ int path_open_program(const char *path, struct file **result)
         file_put(file);
         return -EACCES;
     }
+    PROBE(FILE_OPEN, path, file_backing(file)->inode);
     *result = file;
     return 0;
 }

@@ -2,6 +2,8 @@
  * The event trace. While it is on, the allocators and the fault handler append to a ring; when
  * the ring is full the oldest events are lost, and counted. Printing it empties it. The ring takes
  * memory only from the start of a trace until all of it has been printed.
+ *
+ * The ring keeps only a few kinds of event. kernel/record listens here for all of them.
  */
 #include "inspect/trace.h"
 
@@ -15,7 +17,7 @@
 
 struct record {
     const char *name;
-    uint64_t where;
+    uint64_t where, time;
     uint32_t amount;
     uint32_t hart : 8, pid : 24;
 };
@@ -24,22 +26,29 @@ static struct spinlock trace_lock = SPINLOCK_INIT(RANK_LEAF); /* guards the rest
 static struct record *ring;
 static size_t ring_size;
 static uint64_t recorded, printed;
+static bool ring_is_on, ring_is_timed;
+static trace_listener *listener;
 
 static void record(const char *name, uint64_t where, uint64_t amount)
 {
     int pid = task_describe().pid;
 
     spin_lock(&trace_lock);
-    if (trace_enabled)
-        ring[recorded++ % ring_size] = (struct record){name, where, amount, this_cpu()->hart, pid};
+    if (ring_is_on) {
+        uint64_t time = ring_is_timed ? clock_now() : 0;
+
+        ring[recorded++ % ring_size] =
+            (struct record){name, where, time, amount, this_cpu()->hart, pid};
+    }
     spin_unlock(&trace_lock);
 }
 
-static const char *const fault_names[] = {
-    [CASE_ZERO] = "fault_zero",         [CASE_ANON] = "fault_anon",   [CASE_FILE] = "fault_file",
-    [CASE_FILE_COPY] = "fault_copy",    [CASE_DIRTY] = "fault_dirty", [CASE_REUSE] = "fault_reuse",
-    [CASE_COPY] = "fault_copy",         [CASE_SWAP] = "fault_swap",   [CASE_HUGE] = "fault_huge",
-    [CASE_SPURIOUS] = "fault_spurious",
+const char *const trace_fault_names[] = {
+    [CASE_ZERO] = "fault_zero",   [CASE_ANON] = "fault_anon",
+    [CASE_FILE] = "fault_file",   [CASE_FILE_COPY] = "fault_file_copy",
+    [CASE_DIRTY] = "fault_dirty", [CASE_REUSE] = "fault_reuse",
+    [CASE_COPY] = "fault_copy",   [CASE_SWAP] = "fault_swap",
+    [CASE_HUGE] = "fault_huge",   [CASE_SPURIOUS] = "fault_spurious",
 };
 
 /* The events whose subject is a struct page, and whose amount is printed as it is. */
@@ -52,7 +61,10 @@ void trace_event(int event, const void *subject, uint64_t amount)
 {
     const struct fault *fault = subject;
     const struct page *page = subject;
+    trace_listener *listen = load_once(&listener);
 
+    if (listen)
+        listen(event, subject, amount);
     if (event == PROBE_PAGES_ALLOC)
         record("alloc_pages", page_to_pfn(page), log2_up(amount));
     else if (event == PROBE_PAGES_FREE)
@@ -61,14 +73,25 @@ void trace_event(int event, const void *subject, uint64_t amount)
         record("slab_alloc", (vaddr_t)subject, amount);
     else if (event == PROBE_OBJECT_FREE)
         record("slab_free", (vaddr_t)subject, amount);
+    else if (event == PROBE_FAULT && fault->kind == CASE_FILE_COPY)
+        record("fault_copy", fault->address, 1 + amount);
     else if (event == PROBE_FAULT)
-        record(fault_names[fault->kind], fault->address, 1 + amount);
+        record(trace_fault_names[fault->kind], fault->address, 1 + amount);
     else if (event < (int)ARRAY_LEN(frame_event_names) && frame_event_names[event])
         record(frame_event_names[event], page_to_pfn(page), amount);
 }
 
-/* Begins again with an empty ring, of about a hundredth of RAM. */
-int trace_start(void)
+/* Has every event passed to a function, under whatever locks its probe holds. NULL ends that. */
+void trace_listen(trace_listener *function)
+{
+    spin_lock(&trace_lock);
+    store_once(&listener, function);
+    store_once(&trace_enabled, ring_is_on || listener);
+    spin_unlock(&trace_lock);
+}
+
+/* Begins again with an empty ring, of about a sixty-fourth of RAM. */
+int trace_start(bool with_times)
 {
     size_t size = MIN(2 * zones_managed_pages(), 128 * KiB);
     struct record *fresh = vmalloc(size * sizeof(*fresh));
@@ -82,6 +105,8 @@ int trace_start(void)
     ring = fresh;
     ring_size = size;
     recorded = printed = 0;
+    ring_is_on = true;
+    ring_is_timed = with_times;
     store_once(&trace_enabled, true);
     spin_unlock(&trace_lock);
     vfree(old);
@@ -91,7 +116,8 @@ int trace_start(void)
 void trace_stop(void)
 {
     spin_lock(&trace_lock);
-    store_once(&trace_enabled, false);
+    ring_is_on = false;
+    store_once(&trace_enabled, listener != NULL);
     spin_unlock(&trace_lock);
 }
 
@@ -108,13 +134,22 @@ static bool event_take(struct record *event, uint64_t *number, uint64_t *lost, u
 
     if (found) {
         *event = ring[printed++ % ring_size];
-    } else if (!trace_enabled && printed == recorded) {
+    } else if (!ring_is_on && printed == recorded) {
         finished = ring;
         ring = NULL;
     }
     spin_unlock(&trace_lock);
     vfree(finished);
     return found;
+}
+
+static void event_print(struct sink *sink, uint64_t number, const struct record *event)
+{
+    sink_printf(sink, "%lu %u %u %s 0x%lx %u", number, event->hart, event->pid, event->name,
+                event->where, event->amount);
+    if (event->time != 0)
+        sink_printf(sink, " %lu", event->time);
+    sink_printf(sink, "\n");
 }
 
 /*
@@ -134,8 +169,7 @@ bool trace_print(struct sink *sink, uint64_t *end)
         if (lost > 0)
             sink_printf(sink, "# lost %lu\n", lost);
         if (found)
-            sink_printf(sink, "%lu %u %u %s 0x%lx %u\n", number, event.hart, event.pid, event.name,
-                        event.where, event.amount);
+            event_print(sink, number, &event);
     }
     return found;
 }

@@ -34,7 +34,8 @@ show_function uptime_show, machine_stat_show, loadavg_show, cpuinfo_show;
 /* controls.c */
 bool extra_is_linked(const char *name);
 show_function extras_show, mmtrace_show, hugepages_show, fail_nth_show;
-store_function mmtrace_store, hugepages_store, fail_nth_store, drop_caches_store, compact_store;
+store_function mmrecord_store, mmtrace_store, hugepages_store, fail_nth_store, drop_caches_store,
+    compact_store;
 
 /* process.c */
 show_function status_show, stat_show, statm_show, comm_show, wchan_show;

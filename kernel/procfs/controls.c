@@ -6,11 +6,13 @@
 #include "mm/pages/extra/usage.h"
 #include "mm/probe/extra/inject.h"
 #include "procfs/contents.h"
+#include "record/record.h"
 
 /* These are NULL without their extras, whose files then do not exist. */
 #pragma weak trace_start
 #pragma weak trace_stop
 #pragma weak trace_print
+#pragma weak record_command
 #pragma weak inject_remaining
 #pragma weak huge_mode
 #pragma weak huge_mode_names
@@ -56,11 +58,16 @@ int mmtrace_show(struct piece *piece)
 
 int mmtrace_store(const char *line)
 {
-    int on = number_between(line, 0, 1);
+    int on = number_between(line, 0, 2);
 
     if (on == 0)
         trace_stop();
-    return on == 1 ? trace_start() : on;
+    return on > 0 ? trace_start(on == 2) : on;
+}
+
+int mmrecord_store(const char *line)
+{
+    return record_command(line);
 }
 
 int hugepages_show(struct piece *piece)

@@ -26,6 +26,7 @@ static const struct proc_node nodes[] = {
     {DIR_TOP, "frames", .fetch = frames_fetch},
     {DIR_TOP, "loadavg", .show = loadavg_show},
     {DIR_TOP, "meminfo", .show = meminfo_show},
+    {DIR_TOP, "mmrecord", .store = mmrecord_store, .extra = "trace"},
     {DIR_TOP, "mmtrace", .show = mmtrace_show, .store = mmtrace_store, .extra = "trace"},
     {DIR_TOP, "mounts", .text = MOUNTS},
     {DIR_TOP, "self", .link = self_link},

@@ -9,7 +9,7 @@
 #include "mm/slab/kmalloc.h"
 #include "procfs/node.h"
 
-#define MAX_WRITE 31
+#define MAX_WRITE 255 /* enough for a caption in mmrecord */
 
 /* Counts the characters that do not fit, too. */
 struct text_sink {

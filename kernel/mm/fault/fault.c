@@ -141,6 +141,7 @@ int fault_handle(struct space *space, vaddr_t address, unsigned access)
 {
     struct fault fault = {space, .address = ALIGN_DOWN(address, PAGE_SIZE), .access = access};
 
+    PROBE(FAULT_BEGIN, &fault, 0);
     sleeplock_share(&space->lock);
 
     int error = fault_resolve(&fault);

@@ -64,6 +64,7 @@ struct page *buddy_take(struct zone *zone, unsigned order, unsigned flags)
 
     struct page *page = list_first(&lists[found], struct page, link);
 
+    PROBE(BLOCK_TAKE, page, found);
     block_unlist(zone, page);
     for (; found > order; found--)
         buddy_split(zone, page, found);
@@ -86,6 +87,7 @@ void buddy_give(struct zone *zone, struct page *page, unsigned order)
             break;
         page = buddy_merge(zone, page, buddy);
     }
+    PROBE(BLOCK_GIVE, page, order);
     block_list(zone, page, order);
 }
 

@@ -33,6 +33,7 @@ struct page *table_page_alloc(unsigned flags)
         store_once(&page->kind, PAGE_TABLE);
         page->entries = 0;
         page->lowest = TABLE_ENTRIES;
+        PROBE(PAGE_USE, page, 0);
         COUNT(nr_page_table_pages);
     }
     return page;

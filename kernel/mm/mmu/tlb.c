@@ -54,10 +54,10 @@ static void context_enter(struct hart_tlb *hart, struct tlb_context *context, cp
     if (asid.generation != hart->asid.generation) {
         mmu_switch(kernel_table.tlb.root, 0); /* or the old table could refill an old number */
         mmu_fence_all(me); /* or the numbers' earlier owners would show through */
-        COUNT(tlb_fence_all);
+        COUNT_FENCE(all, me, 0);
     } else if (!clean) {
         mmu_fence_asid(me, asid.number, 0, FENCE_EVERYTHING); /* or we would miss changes */
-        COUNT(tlb_fence_asid);
+        COUNT_FENCE(asid, me, asid.number);
     }
     mmu_switch(context->root, asid.number);
     if (!clean)
@@ -79,11 +79,12 @@ void tlb_switch(struct tlb_context *next)
         context_enter(hart, next, me);
     else
         mmu_switch(kernel_table.tlb.root, 0);
+    PROBE(SWITCH, next, 0);
 
     /* With no ASIDs, the previous table's PTEs would pass for the next one's. */
     if (asid_bits == 0) {
         mmu_fence_asid(me, 0, 0, FENCE_EVERYTHING);
-        COUNT(tlb_fence_asid);
+        COUNT_FENCE(asid, me, 0);
     }
     if (previous) {
         spin_lock(&previous->lock);
@@ -111,7 +112,7 @@ void tlb_fence(struct tlb_context *context, vaddr_t start, size_t size)
 {
     if (context == &kernel_table.tlb) {
         mmu_fence_all(BIT(cpu_count) - 1); /* its PTEs are global, and every hart uses them */
-        COUNT(tlb_fence_all);
+        COUNT_FENCE(all, BIT(cpu_count) - 1, 0);
         return;
     }
 
@@ -128,16 +129,16 @@ void tlb_fence(struct tlb_context *context, vaddr_t start, size_t size)
         COUNT(tlb_shootdown);
     if (outdated) {
         mmu_fence_all(outdated); /* we no longer know which ASID they use */
-        COUNT(tlb_fence_all);
+        COUNT_FENCE(all, outdated, 0);
     }
 
     /* Under QEMU a fence for one page costs as much as one for a whole ASID. */
     if (current && size == PAGE_SIZE) {
         mmu_fence_asid(current, asid, start, size);
-        COUNT(tlb_fence_range);
+        COUNT_FENCE(range, current, start);
     } else if (current) {
         mmu_fence_asid(current, asid, 0, FENCE_EVERYTHING);
-        COUNT(tlb_fence_asid);
+        COUNT_FENCE(asid, current, asid);
     }
 }
 
@@ -145,7 +146,7 @@ void tlb_fence(struct tlb_context *context, vaddr_t start, size_t size)
 void tlb_fence_here(void)
 {
     mmu_fence_asid(BIT(cpu_id()), hart_tlbs[cpu_id()].asid.number, 0, FENCE_EVERYTHING);
-    COUNT(tlb_fence_asid);
+    COUNT_FENCE(asid, BIT(cpu_id()), hart_tlbs[cpu_id()].asid.number);
 }
 
 /* Call this between writing code and letting it run. Instruction fetch does not see stores. */

@@ -47,6 +47,7 @@ void user_page_adopt(struct page *page, enum page_kind kind)
     page->backing = NULL;
     page->refs = 1;
     page->slot = 0;
+    PROBE(PAGE_USE, page, 0);
     count_user_pages(kind, +1);
 }
 

@@ -73,6 +73,7 @@ int space_change_flags(struct space *space, vaddr_t start, vaddr_t end, unsigned
 
     for (struct region *region = first; !error; region = region_next(region)) {
         region->flags = (region->flags & ~clear) | set;
+        PROBE(REGION, region, 0);
         lost |= region_conform(&space->table, region);
         if (region->end == end)
             break;

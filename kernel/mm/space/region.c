@@ -139,6 +139,7 @@ void region_insert(struct space *space, struct region *region, struct region *ab
 {
     struct region *below = above ? region_previous(above) : region_last(space);
 
+    PROBE(REGION, region, (uintptr_t)space);
     region->node.weight = gap_size(below, region->start);
     tree_insert_after(&space->regions, below ? &below->node : NULL, &region->node);
     gap_update(region, above);
@@ -167,6 +168,7 @@ void region_resize(struct region *region, vaddr_t start, vaddr_t end)
         rmap_resize(region->backing, &region->mapping, start, end);
     region->start = start;
     region->end = end;
+    PROBE(REGION, region, 0);
     if (start_moves)
         gap_update(region_previous(region), region);
     if (end_moves)

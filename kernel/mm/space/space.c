@@ -31,6 +31,7 @@ struct space *space_create(struct space *parent)
         kfree(space);
         return NULL;
     }
+    PROBE(SPACE, space, (uintptr_t)parent);
     space->refs = 1;
     sleeplock_init(&space->lock, RANK_SPACE);
     spin_lock(&spaces_lock);

@@ -17,6 +17,8 @@ size_t batch_alloc_anon(struct page *pages[], size_t wanted, unsigned flags)
         pages[i]->refs = 1;
         pages[i]->slot = 0;
     }
+    for (size_t i = 0; load_once(&trace_enabled) && i < count; i++)
+        PROBE(PAGE_USE, pages[i], 0);
     COUNT_ADD(nr_anon_pages, count);
     return count;
 }

@@ -77,6 +77,7 @@ static inline void page_list(struct lru *lru, struct page *page)
 
     list_add_front(&list->pages, &page->link);
     list->count++;
+    PROBE(LRU_ADD, page, 0);
 }
 
 static inline void page_unlist(struct lru *lru, struct page *page)
@@ -86,6 +87,7 @@ static inline void page_unlist(struct lru *lru, struct page *page)
     if (flags & PAGE_LISTED) {
         list_remove(&page->link);
         list_for(lru, page, flags)->count--;
+        PROBE(LRU_REMOVE, page, 0);
     }
 }
 
@@ -182,6 +184,7 @@ void lru_set_locked(struct page *page, bool locked)
         list_for(lru, page, old)->count--;
         list_add_front(&list->pages, &page->link);
         list->count++;
+        PROBE(LRU_ADD, page, 0);
     }
     spin_unlock(&lru->lock);
 }

@@ -101,6 +101,7 @@ static void slot_set(uint32_t slot, unsigned state)
     unsigned old = swap_slots[slot];
 
     swap_slots[slot] = state;
+    PROBE(SWAP_SLOT, (void *)(uintptr_t)slot, state & SLOT_HAS_PAGE ? 2 : state != 0);
     if (old == 0)
         usage.used++;
     if (state == 0)

@@ -27,6 +27,7 @@ static NOINLINE void magazine_refill(struct kmem_cache *cache, struct magazine *
         for (size_t i = 0; magazine->count < count; i++) {
             if (load_once(&states[i]) == OBJECT_FREE) {
                 store_once(&states[i], OBJECT_CACHED);
+                PROBE(MAGAZINE_IN, base + i * cache->stride, 0);
                 magazine->objects[magazine->count++] = base + i * cache->stride;
             }
         }
@@ -43,8 +44,10 @@ static NOINLINE size_t magazine_flush(struct kmem_cache *cache, struct magazine 
     size_t pages = 0;
 
     spin_lock(&cache->lock);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        PROBE(MAGAZINE_OUT, magazine->objects[i], 0);
         pages += slab_give(cache, magazine->objects[i]);
+    }
     spin_unlock(&cache->lock);
     magazine->count -= count;
     memmove(magazine->objects, magazine->objects + count, magazine->count * sizeof(void *));
