@@ -112,3 +112,21 @@ def test_memview_watches_a_command(shell):
     assert report.startswith("said0\n") and anonymous_mib(report) >= 50
     until(shell, "ps | grep -c hold", "1\n")  # The command's child is killed too.
     assert shell.run("memview hold 1 > /tmp/picture; echo $?; wc -l < /tmp/picture") == "3\n23\n"
+
+
+def test_mmtrace_adds_times_only_when_asked(shell):
+    for flags, columns in (("", 6), ("-t", 7)):
+        lines = shell.run(f"mmtrace {flags} true").splitlines()
+        events = [line.split() for line in lines if not line.startswith("#")]
+        assert {len(event) for event in events} == {columns}
+    times = [int(event[6]) for event in events]
+    assert times == sorted(times) and times[0] < times[-1]
+
+
+def test_memview_shows_fault_and_swap_rates(boot):
+    shell = boot(mem="16M")
+    assert re.search(r"Faults/s [1-9]\w* swap in 0 out 0$", shell.run("memview -1"), re.M)
+    shell.send("memview swapstress -p 1 -m 20M -t 100\r")
+    shell.expect(r"Faults/s [1-9]\w* swap in [1-9]\w* out [1-9]")
+    shell.send("q")
+    shell.prompt()

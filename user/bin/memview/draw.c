@@ -4,6 +4,7 @@
  *     totals
  *     map of physical memory  |  free lists
  *     legend                  |  one address space
+ *                             |  fault and swap rates
  */
 #include "memview.h"
 
@@ -17,7 +18,8 @@
 #define ORDERS        11
 #define LARGEST_BLOCK (1UL << (ORDERS - 1))
 #define SPACE_ROW     (MAP_ROW + ORDERS)
-#define SPACE_REGIONS (SCREEN_ROWS - 2 - SPACE_ROW)
+#define RATES_ROW     (SCREEN_ROWS - 2)
+#define SPACE_REGIONS (RATES_ROW - 1 - SPACE_ROW)
 
 #define BLACK 16
 #define WHITE 231
@@ -220,6 +222,41 @@ static void totals_draw(const struct view *view, const struct tally *tally, stru
     free(info);
 }
 
+/* Events a second, in at most four characters. */
+static struct size_text rate_text(long events, long nanoseconds)
+{
+    struct size_text rate;
+    long each_second = events * 1000000 / (nanoseconds / 1000 + 1);
+
+    if (each_second < 10000)
+        snprintf(rate.text, sizeof(rate.text), "%ld", each_second);
+    else if (each_second < 1000000)
+        snprintf(rate.text, sizeof(rate.text), "%ldk", each_second / 1000);
+    else
+        snprintf(rate.text, sizeof(rate.text), "%ldM", each_second / 1000000);
+    return rate;
+}
+
+/* The rates since the last picture; for the first, since boot. */
+static void rates_draw(struct view *view, struct screen *screen)
+{
+    char *counters = file_load("/proc/vmstat", NULL);
+
+    if (!counters)
+        return;
+
+    struct counts now = {clock_nanoseconds(), field_number(counters, "pgfault"),
+                         field_number(counters, "pswpin"), field_number(counters, "pswpout")};
+    long span = now.time - view->counts.time;
+
+    screen_print(screen, RATES_ROW, PANEL_COLUMN, heading, "Faults/s %s swap in %s out %s",
+                 rate_text(now.faults - view->counts.faults, span).text,
+                 rate_text(now.swapped_in - view->counts.swapped_in, span).text,
+                 rate_text(now.swapped_out - view->counts.swapped_out, span).text);
+    view->counts = now;
+    free(counters);
+}
+
 /* Returns where /proc/frames ends: with the largest block that holds the end of the last zone. */
 static size_t zones_end(void)
 {
@@ -273,5 +310,6 @@ size_t view_draw(struct view *view, struct screen *screen)
     map_draw(view, screen);
     legend_draw(&tally, screen);
     free_lists_draw(&tally, screen);
+    rates_draw(view, screen);
     return tally.free;
 }

@@ -34,6 +34,9 @@ struct view {
     size_t first;       /* the frame at the top left of the map */
     size_t cell_frames; /* a power of two */
     int pid;
+    struct counts {
+        long time, faults, swapped_in, swapped_out;
+    } counts; /* as at the last picture */
 };
 
 /* screen.c */
