@@ -16,6 +16,7 @@ GROUPS_format     := lint
 GROUPS_oracle     := oracle
 GROUPS_oracle-run := oracle
 GROUPS_bench      := oracle
+GROUPS_replay-bench := browser
 OTHER_GOALS       := $(or $(filter-out deps,$(DEPS_FOR)),test lint)
 
 deps:

@@ -14,7 +14,7 @@ dist:
 package: all
 	rm -rf $(PACKAGE)
 	mkdir -p $(PACKAGE)/source $(PACKAGE)/tools
-	cp -R LICENSE README.md docs gdbinit tools/octavo tools/launcher $(PACKAGE)
+	cp -R LICENSE README.md docs gdbinit tools/octavo tools/launcher tools/replay $(PACKAGE)
 	cp -R $(B)/kernel $(ROOT) $(HOSTB)/mkfs $(PACKAGE)
 	cp $(OUT)/debug/kernel $(PACKAGE)/kernel-debug
 	for name in kernel kernel-debug; do TOOLPREFIX=$(call quote,$(TOOLPREFIX)) \

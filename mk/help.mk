@@ -8,6 +8,8 @@ Commands
   make qemu             Boot to the shell on disk.img, which keeps your files. Ctrl-A X quits
   make try              The same on a throwaway disk
   make run CMD='...'    Run a line in the guest's shell on a throwaway disk
+  make replay CMD='...' The same, and write $(OUT)/replay.html, which plays what happened in memory
+  make demos            Record the eight demonstrations, into $(OUT)/demos
   make qemu-gdb         Boot the debug build, stopped at reset, and wait for
   make gdb              the debugger, in another terminal
   make fsck             Check disk.img
@@ -17,6 +19,7 @@ Commands
   make oracle           Compare the memory tests' results with Linux's
   make oracle-run       Run CMD, or else the shell, on Linux
   make bench            Compare speed with Linux
+  make replay-bench     Time a long recording in Chromium
   make profile ROWS=... Count a benchmark's instructions by kernel function
   make paths LIST=fork  List the kernel functions that an operation runs
   make alloclab         Build the tool that compares allocators

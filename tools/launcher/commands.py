@@ -22,6 +22,7 @@ Commands
   qemu          Boot to the shell on disk.img, which keeps your files (the default)
   try           The same on a throwaway disk
   run 'LINE'    Run LINE in the guest's shell on a throwaway disk, and exit with its status
+  replay 'LINE' The same, and write a page that plays what happened in memory
   qemu-gdb      Like qemu, on one hart, stopped at reset until GDB attaches
   gdb           Attach GDB to that machine
   print-gdbport Print the port that those two use
@@ -37,6 +38,8 @@ Variables, also read from the environment
   DISK=path     Use this image, made if missing, and keep it
   BOOTARGS=     Arguments for the kernel
   TIMEOUT=300   Seconds that run may take, or 0 for no limit
+  REPLAY=replay.html, PERFETTO=, EVENTS=500000
+                Where replay writes its page, and JSON for Perfetto; the most that it records
   QEMU=, QEMUEXTRA=, GDB=, GDBFLAGS=, GDBPORT=
                 The programs to use, more options for them, and the port between them
 
@@ -107,6 +110,9 @@ def main(arguments: list[str]) -> int:
         return 0
     if command == "run":
         return run_line(read_settings(variables), command_line(words))
+    if command == "replay":
+        from replay.command import replay  # Here, since it uses this file.
+        return replay(read_settings(variables), variables, command_line(words))
     if command not in ("qemu", "try", "qemu-gdb", "gdb", "print-gdbport", "fsck"):
         raise Failure(f"unknown command '{command}'; `octavo help` lists them")
     if words:

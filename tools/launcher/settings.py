@@ -33,7 +33,8 @@ DEFAULTS = {
 }
 
 # These count only on the command line: the environment often has other uses for such names.
-EXPLICIT_DEFAULTS = {"KERNEL": "kernel", "OUT": "build", "PROGS_ROOT": ""}
+EXPLICIT_DEFAULTS = {"KERNEL": "kernel", "OUT": "build", "PROGS_ROOT": "",
+                     "REPLAY": "", "PERFETTO": "", "EVENTS": ""}
 
 
 @dataclass(frozen=True)
