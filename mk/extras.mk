@@ -5,7 +5,7 @@ EXTRA_magazines  := mm/slab/extra/magazine.c
 EXTRA_vmalloc    := mm/mmu/extra/vmalloc.c
 EXTRA_inject     := mm/probe/extra/inject.c
 EXTRA_trace      := inspect/trace.c record/%
-EXTRA_linux      := sys/linux/%
+EXTRA_linux      := sys/linux/% mm/fault/extra/peak.c exec/extra/stack.c
 EXTRA_reclaim    := $(addprefix mm/pages/extra/,family.c lru.c policy.c shmemswap.c swap.c) \
     $(addprefix mm/reclaim/,budget.c evict.c pressure.c ptes.c reclaim.c) \
     mm/fault/extra/populate.c mm/fault/extra/swapin.c dev/extra/swapdisk.c proc/extra/oom.c \

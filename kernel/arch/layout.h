@@ -10,8 +10,8 @@
  *   0x00000040_00000000  +------------------+
  *                        | never mapped     |
  *   0x0000003f_ffffc000  +------------------+
- *                        | stack, 8 MiB     |
- *                        | guard gap        |
+ *                        | stack, 8 MiB   v |
+ *                        | room to grow     |
  *                        | mappings       v |
  *                        | heap           ^ |
  *                        | program          |
@@ -36,8 +36,9 @@
 #define USER_START      PAGE_SIZE
 #define USER_END        (BIT(38) - 4 * PAGE_SIZE)
 #define USER_STACK_SIZE (8 * MiB)
+#define USER_STACK_ROOM (520 * MiB) /* what it can grow to there, if its limit is raised */
 #define USER_STACK_GAP  MiB
-#define USER_MMAP_TOP   (USER_END - USER_STACK_SIZE - USER_STACK_GAP)
+#define USER_MMAP_TOP   (USER_END - USER_STACK_ROOM - USER_STACK_GAP)
 
 /* Where each part of the kernel's image starts; see kernel.ld. */
 extern char kernel_text[], kernel_rodata[], kernel_data[], kernel_end[];

@@ -13,6 +13,7 @@
 #include "fs/fdtable.h"
 #include "lib/errno.h"
 #include "lib/string.h"
+#include "mm/fault/extra/peak.h"
 #include "mm/fault/usercopy.h"
 #include "mm/reclaim/budget.h"
 #include "mm/space/space.h"
@@ -85,7 +86,11 @@ static int child_copy(struct task *child, const struct clone_request *request)
         child->space = space_get(parent->space);
     else
         child->space = space_fork(parent->space);
-    return child->space ? 0 : -ENOMEM;
+    if (!child->space)
+        return -ENOMEM;
+    if (child->space != parent->space)
+        peak_inherit(child->space, parent->space);
+    return 0;
 }
 
 /* The child has stopped using its parent's memory. The caller holds process_lock. */

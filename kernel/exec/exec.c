@@ -5,6 +5,7 @@
 #include "exec/exec.h"
 
 #include "exec/exit.h"
+#include "exec/extra/stack.h"
 #include "exec/extra/vectors.h"
 #include "fs/fdtable.h"
 #include "fs/fileio.h"
@@ -148,6 +149,10 @@ int process_exec(struct arguments *arguments)
     error = program_load(space, file, &program);
     if (!error)
         error = start_stack_build(space, arguments, &program, &layout);
+    if (!error && stack_needs_trimming(current_process()))
+        stack_trim(space, layout.stack_pointer, limit_of(RLIMIT_STACK));
+    if (!error && space->size > limit_of(RLIMIT_AS))
+        error = -ENOMEM;
     if (!error)
         error = process_become_sole_thread();
     if (error)

@@ -11,6 +11,7 @@
 #include "fs/fdtable.h"
 #include "fs/fs.h"
 #include "lib/errno.h"
+#include "mm/fault/extra/peak.h"
 #include "mm/fault/usercopy.h"
 #include "mm/probe/extra/inject.h"
 #include "mm/space/space.h"
@@ -42,6 +43,8 @@ void task_leave_space(struct space *next)
     task->clear_on_exit = 0;
 
     spin_lock(&process_lock);
+    if (old)
+        task->usage.peak_pages = MAX(task->usage.peak_pages, peak_estimate(old));
     task->space = next;
     vfork_release_parent(task);
     spin_unlock(&process_lock);

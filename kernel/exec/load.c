@@ -11,6 +11,7 @@
 #include "exec/load.h"
 
 #include "exec/elf.h"
+#include "exec/extra/stack.h"
 #include "exec/sigframe.h"
 #include "fs/fileio.h"
 #include "fs/path.h"
@@ -130,8 +131,9 @@ static int executable_load(struct space *space, struct file *file, const struct 
                            struct loaded_program *program)
 {
     vaddr_t bias = elf->header.type == ET_DYN ? ALIGN_UP(PIE_BASE, elf->alignment) : 0;
-    unsigned stack = REGION_READ | REGION_WRITE | REGION_STACK;
-    int error = space_map(space, USER_END - USER_STACK_SIZE, USER_END,
+    unsigned stack = REGION_READ | REGION_WRITE | REGION_STACK | REGION_GROWS_DOWN;
+    vaddr_t stack_top = stack_top_for_exec();
+    int error = space_map(space, stack_top - USER_STACK_SIZE, stack_top,
                           elf->executable_stack ? stack | REGION_EXEC : stack, NULL, 0);
 
     *program = (struct loaded_program){
@@ -139,6 +141,7 @@ static int executable_load(struct space *space, struct file *file, const struct 
         .entry = elf->header.entry + bias,
         .segments = elf->segments_address ? elf->segments_address + bias : 0,
         .segment_count = elf->header.segment_count,
+        .stack_top = stack_top,
     };
     space->heap_start = space->heap_end = elf->end + bias;
     if (!error)

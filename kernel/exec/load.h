@@ -7,7 +7,7 @@
 /* What the start-up stack has to say about them. */
 struct loaded_program {
     vaddr_t first_pc; /* the interpreter's entry, if there is one */
-    vaddr_t entry, segments, interpreter_base;
+    vaddr_t entry, segments, interpreter_base, stack_top;
     size_t segment_count;
 };
 

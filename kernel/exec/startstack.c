@@ -1,7 +1,7 @@
 /*
  * The start-up stack, in Linux's form.
  *
- *     sp                                                                            USER_END
+ *     sp                                                                                 top
  *     | argc | argv, 0 | envp, 0 | auxv | random | strings of argv and envp | path |
  *
  * The strings are copied straight from the old space to the new, with no large buffer. To learn
@@ -173,7 +173,8 @@ int start_stack_build(struct space *space, const struct arguments *arguments,
     if (argc < 0)
         return argc;
 
-    vaddr_t path = USER_END - (strlen(arguments->path) + 1), strings = path - measure.string;
+    vaddr_t path = program->stack_top - (strlen(arguments->path) + 1),
+            strings = path - measure.string;
     vaddr_t start =
         ALIGN_DOWN(strings - sizeof(struct stack_tail) - measure.word - sizeof(argc), 16);
     vaddr_t argv = start + sizeof(argc);

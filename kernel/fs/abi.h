@@ -51,6 +51,9 @@
 #define F_DUPFD_CLOEXEC 1030
 #define FD_CLOEXEC      1
 
+#define FALLOC_FL_KEEP_SIZE  1
+#define FALLOC_FL_PUNCH_HOLE 2
+
 #define RENAME_NOREPLACE 1
 
 #define FIONREAD 0x541b /* ioctl: how many bytes could be read now */

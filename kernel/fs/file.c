@@ -1,5 +1,6 @@
 /* What all open files have in common. */
 #include "fs/file.h"
+#include "fs/extra/memfile.h"
 #include "fs/extra/rangelock.h"
 #include "fs/inode.h"
 #include "fs/names.h"
@@ -53,7 +54,9 @@ void file_stat(struct file *file, struct stat *stat)
 
 struct backing *file_backing(struct file *file)
 {
-    return file->ops == &regular_file_ops ? &file->inode->backing : NULL;
+    if (file->ops == &regular_file_ops)
+        return &file->inode->backing;
+    return file->ops->backing ? file->ops->backing(file) : NULL;
 }
 
 int file_path(struct file *file, char *buffer, size_t size)
@@ -63,9 +66,13 @@ int file_path(struct file *file, char *buffer, size_t size)
     return file->ops->path ? file->ops->path(file, buffer, size) : -ENOENT;
 }
 
-int file_backing_path(struct backing *backing, char *buffer, size_t size, uint64_t *number)
+int file_backing_path(struct backing *backing, char *buffer, size_t size)
 {
-    *number = backing->inode;
+    if (memfile_of(backing)) {
+        size_t length = ksnprintf(buffer, size, "/%s (deleted)", memfile_of(backing)->name);
+
+        return length + 1 < size ? (int)length : -ERANGE;
+    }
     if (backing->ops != &regular_backing_ops)
         return -ENOENT;
     return inode_path(container_of(backing, struct inode, backing), buffer, size);

@@ -37,6 +37,10 @@ struct file_ops {
     /* Transfer up to `count` bytes of user memory, advance *offset, and return how many. */
     ssize_t (*read)(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset);
     ssize_t (*write)(struct file *file, vaddr_t buffer, size_t count, uint64_t *offset);
+    /* For contents that are cached, but not a file's on the disk: where, and changing their size.
+     */
+    struct backing *(*backing)(struct file *file);
+    int (*resize)(struct file *file, uint64_t size);
     /* Returns the POLL bits that hold now. `poller`, unless NULL, is to be told of changes. */
     unsigned (*poll)(struct file *file, struct poller *poller);
     long (*ioctl)(struct file *file, unsigned request, vaddr_t argument);
@@ -104,7 +108,7 @@ static inline bool file_is_directory(const struct file *file)
 
 void file_stat(struct file *file, struct stat *stat);
 
-/* The cached contents of a regular file on the disk, good while `file` is. Otherwise NULL. */
+/* The cached contents of a regular file, good while `file` is. Otherwise NULL. */
 struct backing *file_backing(struct file *file);
 
 /*
@@ -113,5 +117,5 @@ struct backing *file_backing(struct file *file);
  */
 int file_path(struct file *file, char *buffer, size_t size);
 
-/* The same for the file that owns `backing`, which the caller holds; also tells its st_ino. */
-int file_backing_path(struct backing *backing, char *buffer, size_t size, uint64_t *number);
+/* The same for the file that owns `backing`, which the caller holds. */
+int file_backing_path(struct backing *backing, char *buffer, size_t size);

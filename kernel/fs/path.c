@@ -234,7 +234,8 @@ static int open_file(struct file *file, int flags)
         return -ELOOP;
     if (file_is_directory(file) && (flags & (O_ACCMODE | O_CREAT | O_TRUNC)))
         return -EISDIR;
-    if (file_backing(file) && (flags & (O_ACCMODE | O_TRUNC)) && disk_is_read_only(root_disk))
+    if (file->inode && file_backing(file) && (flags & (O_ACCMODE | O_TRUNC)) &&
+        disk_is_read_only(root_disk))
         return -EROFS;
 
     file->flags = flags;
@@ -298,7 +299,7 @@ int path_open_program(const char *path, struct file **result)
 
     if (error)
         return error;
-    if (!file_backing(file) || !(load_once(&file->inode->disk.mode) & S_IXUGO)) {
+    if (!file_backing(file) || (file->inode && !(load_once(&file->inode->disk.mode) & S_IXUGO))) {
         file_put(file);
         return -EACCES;
     }

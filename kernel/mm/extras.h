@@ -60,3 +60,7 @@ size_t fault_ahead(struct fault *fault); /* says how many more it mapped */
 void read_ahead(struct backing *backing, uint32_t missed, size_t wanted);
 void streams_forget(struct space *space, vaddr_t start, vaddr_t end);
 void streams_expect(struct space *space, vaddr_t address, vaddr_t end);
+
+/* fault/extra/peak.c; and exec/extra/stack.c, which says if it has made a region reach so far. */
+void peak_note_fault(const struct fault *fault, size_t pages);
+bool stack_grow(struct space *space, vaddr_t address);

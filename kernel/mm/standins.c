@@ -65,6 +65,10 @@ WEAK int shmem_swap_out(struct backing *backing, struct page *const pages[], int
 WEAK void shmem_swap_discard(struct backing *backing, uint32_t first, uint64_t end) {}
 WEAK long shmem_swap_slots(void) { return 0; }
 
+/* Peaks go unnoticed, and a stack has a fixed size. */
+WEAK void peak_note_fault(const struct fault *fault, size_t pages) {}
+WEAK bool stack_grow(struct space *space, vaddr_t address) { return false; }
+
 /* When memory runs out, whoever asked for it is refused, or dies. */
 WEAK bool budget_allows_task(void) { return true; }
 WEAK bool oom_make_room(void) { return false; }

@@ -116,6 +116,7 @@ void usage_add(struct usage *total, const struct usage *part)
     total->run_time += part->run_time;
     total->minor_faults += part->minor_faults;
     total->major_faults += part->major_faults;
+    total->peak_pages = MAX(total->peak_pages, part->peak_pages);
     total->sleeps += part->sleeps;
     total->preemptions += part->preemptions;
 }

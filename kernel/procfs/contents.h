@@ -5,13 +5,17 @@
 #include "lib/format.h"
 #include "procfs/info.h"
 
-/* A request for one piece of a file's text. Most files are one piece; `maps` has one a region. */
+/* A request for one piece of a file's text. Most files are one piece; `maps` has one for each page
+ * or so. */
 struct piece {
     struct sink *out;                   /* never sleeps, so it may be used under a spinlock */
     const struct process_info *process; /* for the files in /proc/PID */
     uint64_t cursor; /* 0 for the first piece; the file's own to use after that */
     bool more;       /* to be set if another piece may follow */
 };
+
+/* For speed: adds so many characters at once. Gives the length of the piece so far. */
+size_t piece_append(struct piece *piece, const char *text, size_t length);
 
 /* Prints a piece. If it did not fit, it is asked for again. Gives 0 or a negative errno. */
 typedef int show_function(struct piece *piece);
@@ -39,7 +43,12 @@ store_function mmrecord_store, mmtrace_store, hugepages_store, fail_nth_store, d
 
 /* process.c */
 show_function status_show, stat_show, statm_show, comm_show, wchan_show;
+fetch_function arguments_fetch, environment_fetch;
 void name_show(struct sink *out, const char *name, const char *newline);
+
+/* segments.c */
+show_function segments_show, shmall_show, shmmax_show;
+store_function shmmax_store;
 
 /* maps.c */
 show_function maps_show, smaps_show;

@@ -1,11 +1,14 @@
 /* The files in /proc that describe an address space region by region, or page by page. */
+#include "fs/extra/memfile.h"
 #include "fs/file.h"
 #include "inspect/inspect.h"
 #include "lib/errno.h"
+#include "lib/string.h"
 #include "mm/frames/alloc.h"
 #include "procfs/contents.h"
 
 #define MAPS_NAME_COLUMN 73
+#define PIECE_ENOUGH     (PAGE_SIZE - 512) /* so that the next line usually still fits */
 
 #define PAGEMAP_PRESENT    BIT(63)
 #define PAGEMAP_SWAPPED    BIT(62)
@@ -13,80 +16,141 @@
 #define PAGEMAP_EXCLUSIVE  BIT(56)
 #define PAGEMAP_SLOT_SHIFT 5 /* below the slot is the number of the swap disk, which is 0 */
 
-/* What `maps` calls a region. A file's path is written to `path`, a page. */
+/* Finding a path means searching directories, and a file's regions come one after another. */
+struct last_path {
+    const struct backing *backing;
+    char *text; /* a page */
+};
+
+/* What `maps` calls a region. */
 static const char *region_name(const struct space *space, const struct region_info *region,
-                               char *path)
+                               struct last_path *path)
 {
-    uint64_t number;
-
+    if (region->flags & REGION_HEAP)
+        return "[heap]";
+    if (region->flags & REGION_STACK)
+        return "[stack]";
     if (!region->backing)
-        return region->flags & REGION_HEAP    ? "[heap]"
-               : region->flags & REGION_STACK ? "[stack]"
-                                              : "";
-    if (region->backing->kind != PAGE_FILE && region->start == space->signal_return)
-        return "[sigpage]";
-    if (region->backing->kind != PAGE_FILE)
-        return "/dev/zero (deleted)"; /* what Linux calls shared anonymous memory */
+        return "";
+    if (region->backing->kind != PAGE_FILE && !memfile_of(region->backing)) {
+        /* The second is what Linux calls shared anonymous memory. */
+        return region->start == space->signal_return ? "[sigpage]" : "/dev/zero (deleted)";
+    }
+    if (path->backing != region->backing) {
+        int length = file_backing_path(region->backing, path->text, PAGE_SIZE);
 
-    int length = file_backing_path(region->backing, path, PAGE_SIZE, &number);
-
-    return length >= 0 ? path : length == -ENOENT ? "(deleted)" : "(unknown)";
+        if (length < 0)
+            string_copy(path->text, length == -ENOENT ? "(deleted)" : "(unknown)", PAGE_SIZE);
+        path->backing = region->backing;
+    }
+    return path->text;
 }
 
-static int region_show(struct sink *out, const struct space *space,
-                       const struct region_info *region)
+/* Writes at least so many digits and then a separator, and gives the place after them. */
+static inline char *number_put(char *at, uint64_t number, unsigned base, int digits, char separator)
 {
-    bool is_file = region->backing && region->backing->kind == PAGE_FILE;
-    unsigned flags = region->flags, device = is_file ? DEVICE_ROOT_DISK : 0;
-    char line[2 * MAPS_NAME_COLUMN], *path = kalloc();
+    uint64_t rest = number;
 
-    if (!path)
-        return -ENOMEM;
-    ksnprintf(line, sizeof(line), "%08lx-%08lx %c%c%c%c %08lx %02x:%02x %lu ", region->start,
-              region->end, flags & REGION_READ ? 'r' : '-', flags & REGION_WRITE ? 'w' : '-',
-              flags & REGION_EXEC ? 'x' : '-', flags & REGION_SHARED ? 's' : 'p', region->offset,
-              device >> 8, device & 0xff, is_file ? region->backing->inode : 0);
+    for (int i = 0; i < digits; i++)
+        rest /= base;
+    for (; rest > 0; rest /= base)
+        digits++;
+    for (int i = digits - 1; i >= 0; i--) {
+        at[i] = "0123456789abcdef"[number % base];
+        number /= base;
+    }
+    at[digits] = separator;
+    return at + digits + 1;
+}
 
-    const char *name = region_name(space, region, path);
+/* A process may have 65,530 of these lines, so they are made without printf. Gives the piece's
+ * length. */
+static size_t region_show(struct piece *piece, const struct region_info *region,
+                          struct last_path *path)
+{
+    const char *name = region_name(piece->process->space, region, path);
+    unsigned flags = region->flags, device = 0;
+    char line[2 * MAPS_NAME_COLUMN], *at = line;
 
-    sink_printf(out, "%-*s", name[0] ? MAPS_NAME_COLUMN : 0, line);
-    name_show(out, name, "\\012");
-    out->put(out, '\n');
-    kalloc_free(path);
+    if (region->backing && region->backing->inode)
+        device = region->backing->kind == PAGE_FILE ? DEVICE_ROOT_DISK : MEMFILE_DEVICE;
+    at = number_put(at, region->start, 16, 8, '-');
+    at = number_put(at, region->end, 16, 8, ' ');
+    *at++ = flags & REGION_READ ? 'r' : '-';
+    *at++ = flags & REGION_WRITE ? 'w' : '-';
+    *at++ = flags & REGION_EXEC ? 'x' : '-';
+    *at++ = flags & REGION_SHARED ? 's' : 'p';
+    *at++ = ' ';
+    at = number_put(at, region->offset, 16, 8, ' ');
+    at = number_put(at, DEVICE_MAJOR(device), 16, 2, ':');
+    at = number_put(at, DEVICE_MINOR(device), 16, 2, ' ');
+    at = number_put(at, device ? region->backing->inode : 0, 10, 1, ' ');
+    while (name[0] && at < line + MAPS_NAME_COLUMN)
+        *at++ = ' ';
+    piece_append(piece, line, at - line);
+    name_show(piece->out, name, "\\012");
+    return piece_append(piece, "\n", 1);
+}
+
+/* Shows the regions after the cursor, as many as fill a page, and moves the cursor past them. */
+int maps_show(struct piece *piece)
+{
+    struct space *space = piece->process->space;
+    struct last_path path = {NULL, space ? kalloc() : NULL};
+
+    if (!path.text)
+        return space ? -ENOMEM : 0;
+    sleeplock_share(&space->lock);
+    for_each_region(region, space, piece->cursor, USER_END) {
+        uint64_t offset = region->backing ? region->mapping.index * PAGE_SIZE : 0;
+        struct region_info info = {region->start, region->end, region->flags, offset,
+                                   region->backing};
+
+        piece->cursor = region->end;
+        piece->more = region_show(piece, &info, &path) > PIECE_ENOUGH;
+        if (piece->more)
+            break;
+    }
+    sleeplock_release(&space->lock);
+    kalloc_free(path.text);
     return 0;
 }
 
-/* Shows the first region after the cursor, and moves the cursor past it. */
-static int region_show_next(struct piece *piece, struct memory_usage *usage)
+/* The letters of proc(5). `mr`, `mw` and `me` say what mprotect may allow. */
+static void flags_show(struct sink *out, unsigned flags)
 {
-    struct space *space = piece->process->space;
-    struct region_info region;
+    const struct {
+        const char *letters;
+        bool holds;
+    } all[] = {
+        {"rd", flags & REGION_READ},
+        {"wr", flags & REGION_WRITE},
+        {"ex", flags & REGION_EXEC},
+        {"sh", (flags & REGION_SHARED) && !(flags & REGION_NEVER_WRITE)},
+        {"mr", true},
+        {"mw", !(flags & REGION_NEVER_WRITE)},
+        {"me", true},
+        {"ms", flags & REGION_SHARED},
+        {"gd", flags & REGION_GROWS_DOWN},
+        {"lo", flags & REGION_LOCKED},
+        {"lf", flags & REGION_LOCK_ON_FAULT},
+        {"rr", flags & REGION_RANDOM},
+        {"dc", flags & REGION_NO_FORK},
+        {"wf", flags & REGION_WIPE_ON_FORK},
+        {"dd", flags & REGION_NO_DUMP},
+        {"hg", flags & REGION_HUGE},
+        {"nh", flags & REGION_NO_HUGE},
+    };
 
-    piece->more = space && inspect_region(space, piece->cursor, &region, usage);
-    if (!piece->more)
-        return 0;
-    piece->cursor = region.end;
-
-    int error = region_show(piece->out, space, &region);
-
-    if (region.backing)
-        region.backing->ops->drop(region.backing);
-    return error;
+    sink_printf(out, "VmFlags: ");
+    for (size_t i = 0; i < ARRAY_LEN(all); i++)
+        if (all[i].holds)
+            sink_printf(out, "%s ", all[i].letters);
+    sink_printf(out, "\n");
 }
 
-int maps_show(struct piece *piece)
+static void usage_show(struct sink *out, struct memory_usage usage)
 {
-    return region_show_next(piece, NULL);
-}
-
-int smaps_show(struct piece *piece)
-{
-    struct memory_usage usage;
-    int error = region_show_next(piece, &usage);
-
-    if (error || !piece->more)
-        return error;
-
     const struct {
         const char *label;
         size_t kilobytes;
@@ -108,7 +172,29 @@ int smaps_show(struct piece *piece)
     };
 
     for (size_t i = 0; i < ARRAY_LEN(lines); i++)
-        sink_printf(piece->out, "%-16s%8zu kB\n", lines[i].label, lines[i].kilobytes);
+        sink_printf(out, "%-16s%8zu kB\n", lines[i].label, lines[i].kilobytes);
+}
+
+/* Shows the first region after the cursor, and moves the cursor past it. */
+int smaps_show(struct piece *piece)
+{
+    struct space *space = piece->process->space;
+    struct last_path path = {NULL, kalloc()};
+    struct memory_usage usage;
+    struct region_info region;
+
+    if (!path.text)
+        return -ENOMEM;
+    piece->more = space && inspect_region(space, piece->cursor, &region, &usage);
+    if (piece->more) {
+        piece->cursor = region.end;
+        region_show(piece, &region, &path);
+        usage_show(piece->out, usage);
+        flags_show(piece->out, region.flags);
+        if (region.backing)
+            region.backing->ops->drop(region.backing);
+    }
+    kalloc_free(path.text);
     return 0;
 }
 

@@ -11,6 +11,7 @@ enum proc_directory {
     DIR_FD,
     DIR_TASK,
     DIR_THREAD, /* /proc/PID/task/TID */
+    DIR_SYSVIPC,
     DIR_SYS,
     DIR_KERNEL,
     DIR_VM,

@@ -2,6 +2,9 @@
 #include "fs/file.h"
 #include "inspect/inspect.h"
 #include "inspect/sizes.h"
+#include "lib/errno.h"
+#include "mm/fault/extra/peak.h"
+#include "mm/fault/usercopy.h"
 #include "proc/extra/jobs.h"
 #include "proc/signal.h"
 #include "procfs/contents.h"
@@ -33,15 +36,30 @@ static const char *state_name(char state)
     }
 }
 
+static struct space_sizes space_sizes(struct space *space)
+{
+    sleeplock_share(&space->lock);
+
+    struct space_sizes sizes = sizes_within(space, 0, USER_END);
+
+    sleeplock_release(&space->lock);
+    return sizes;
+}
+
 static void status_show_memory(struct sink *out, struct space *space)
 {
     struct space_sizes sizes = space_sizes(space);
     struct memory_usage usage;
 
     inspect_space(space, &usage);
+
+    size_t resident = usage.anon + usage.file + usage.shmem;
+
+    sink_printf(out, "VmPeak:\t%8zu kB\n", MAX(load_once(&space->size_peak) / KiB, KB(usage.size)));
     sink_printf(out, "VmSize:\t%8zu kB\n", KB(usage.size));
-    sink_printf(out, "VmLck:\t%8zu kB\n", KB(usage.locked));
-    sink_printf(out, "VmRSS:\t%8zu kB\n", KB(usage.anon + usage.file + usage.shmem));
+    sink_printf(out, "VmLck:\t%8zu kB\n", KB(sizes.locked));
+    sink_printf(out, "VmHWM:\t%8zu kB\n", KB(peak_record(space, resident)));
+    sink_printf(out, "VmRSS:\t%8zu kB\n", KB(resident));
     sink_printf(out, "RssAnon:\t%8zu kB\n", KB(usage.anon));
     sink_printf(out, "RssFile:\t%8zu kB\n", KB(usage.file));
     sink_printf(out, "RssShmem:\t%8zu kB\n", KB(usage.shmem));
@@ -150,4 +168,37 @@ int stat_show(struct piece *piece)
         sink_printf(piece->out, " %lu", fields[i]);
     sink_printf(piece->out, "\n");
     return 0;
+}
+
+/* The strings are read from the process's own stack, where it may have changed them. */
+static ssize_t strings_fetch(struct space *space, vaddr_t start, vaddr_t end, void *chunk,
+                             size_t size, uint64_t offset)
+{
+    if (!space || offset >= end - start)
+        return 0;
+    size = MIN(size, end - start - offset);
+
+    int error = copy_from_space(space, chunk, start + offset, size);
+
+    if (error)
+        return error == -ENOMEM ? error : 0;
+    return (ssize_t)size;
+}
+
+ssize_t arguments_fetch(const struct process_info *process, void *chunk, size_t size,
+                        uint64_t offset)
+{
+    const struct start_layout *layout = &process->layout;
+
+    return strings_fetch(process->space, layout->arguments, layout->environment, chunk, size,
+                         offset);
+}
+
+ssize_t environment_fetch(const struct process_info *process, void *chunk, size_t size,
+                          uint64_t offset)
+{
+    const struct start_layout *layout = &process->layout;
+
+    return strings_fetch(process->space, layout->environment, layout->environment_end, chunk, size,
+                         offset);
 }

@@ -3,11 +3,13 @@
  * and stands for every pid; and so too for threads and descriptors. An open file remembers numbers,
  * not a process, so it keeps none alive.
  */
+#include "fs/extra/segments.h"
 #include "fs/path.h"
 #include "lib/errno.h"
 #include "lib/hooks.h"
 #include "lib/string.h"
 #include "mm/slab/kmalloc.h"
+#include "mm/space/region.h"
 #include "procfs/node.h"
 
 #define PROC_DEVICE DEVICE(0, 1)
@@ -34,13 +36,16 @@ static const struct proc_node nodes[] = {
     {DIR_TOP, "stat", .show = machine_stat_show},
     {DIR_TOP, "swaps", .show = swaps_show},
     {DIR_TOP, "sys", .is = DIR_SYS},
+    {DIR_TOP, "sysvipc", .is = DIR_SYSVIPC},
     {DIR_TOP, "uptime", .show = uptime_show},
     {DIR_TOP, "vmcheck", .show = vmcheck_show},
     {DIR_TOP, "vmstat", .show = vmstat_show},
     {DIR_TOP, "zoneinfo", .show = zoneinfo_show},
     {DIR_TOP, "PID", .is = DIR_PROCESS, .number_from = pid_from},
 
+    {DIR_PROCESS, "cmdline", .fetch = arguments_fetch},
     {DIR_PROCESS, "comm", .show = comm_show},
+    {DIR_PROCESS, "environ", .fetch = environment_fetch},
     {DIR_PROCESS, "exe", .link = exe_link},
     {DIR_PROCESS, "fail-nth", .show = fail_nth_show, .store = fail_nth_store, .own_only = true,
      .extra = "inject"},
@@ -57,6 +62,7 @@ static const struct proc_node nodes[] = {
     {DIR_FD, "FD", .link = fd_link, .number_from = descriptor_from},
 
     {DIR_TASK, "TID", .is = DIR_THREAD, .number_from = thread_from},
+    {DIR_THREAD, "cmdline", .fetch = arguments_fetch},
     {DIR_THREAD, "comm", .show = comm_show},
     {DIR_THREAD, "maps", .show = maps_show},
     {DIR_THREAD, "stat", .show = stat_show},
@@ -64,14 +70,21 @@ static const struct proc_node nodes[] = {
     {DIR_THREAD, "status", .show = status_show},
     {DIR_THREAD, "wchan", .show = wchan_show},
 
+    {DIR_SYSVIPC, "shm", .show = segments_show},
+
     {DIR_SYS, "kernel", .is = DIR_KERNEL},
     {DIR_KERNEL, "osrelease", .text = KERNEL_RELEASE},
     {DIR_KERNEL, "pid_max", .text = AS_TEXT(ID_LIMIT)},
+    {DIR_KERNEL, "shmall", .show = shmall_show},
+    {DIR_KERNEL, "shmmax", .show = shmmax_show, .store = shmmax_store},
+    {DIR_KERNEL, "shmmni", .text = AS_TEXT(MAX_SEGMENTS)},
+    {DIR_KERNEL, "tainted", .text = "0"}, /* a kernel that finds a fault in itself stops */
 
     {DIR_SYS, "vm", .is = DIR_VM},
     {DIR_VM, "compact_memory", .store = compact_store, .extra = "compaction"},
     {DIR_VM, "drop_caches", .store = drop_caches_store},
     {DIR_VM, "hugepages", .show = hugepages_show, .store = hugepages_store, .extra = "huge"},
+    {DIR_VM, "max_map_count", .text = AS_TEXT(MAX_REGIONS)},
     {DIR_VM, "min_free_kbytes", .show = min_free_show},
     {DIR_VM, "mmap_min_addr", .text = "4096"},
     {DIR_VM, "overcommit_memory", .text = "1"}, /* which means always */

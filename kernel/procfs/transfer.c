@@ -4,6 +4,7 @@
  * piece stays in the buffer until it has been read, so even one-byte reads see whole lines.
  */
 #include "lib/errno.h"
+#include "lib/string.h"
 #include "mm/fault/usercopy.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/slab/kmalloc.h"
@@ -25,6 +26,16 @@ static void text_put(struct sink *sink, char c)
     if (text->length < text->file->room)
         text->file->text[text->length] = c;
     text->length++;
+}
+
+size_t piece_append(struct piece *piece, const char *characters, size_t length)
+{
+    struct text_sink *text = container_of(piece->out, struct text_sink, sink);
+
+    if (text->length + length <= text->file->room)
+        memcpy(text->file->text + text->length, characters, length);
+    text->length += length;
+    return text->length;
 }
 
 static void text_free(struct proc_file *file)

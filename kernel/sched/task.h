@@ -24,6 +24,7 @@ struct usage {
     uint64_t run_time;
     uint64_t minor_faults, major_faults;
     uint64_t sleeps, preemptions;
+    size_t peak_pages; /* the most in memory, in any address space that it has left */
 };
 
 struct task {

@@ -9,6 +9,7 @@
 #include "mm/fault/usercopy.h"
 #include "mm/frames/zone.h"
 #include "sched/task.h"
+#include "sys/advice.h"
 
 /* These two are NULL in a kernel that lacks their extras. */
 WEAK int reclaim_range(struct pagetable *table, vaddr_t start, vaddr_t end);
@@ -33,11 +34,8 @@ enum advice {
     MADV_POPULATE_WRITE = 23,
 };
 
-/* What a call does to the part of one region that lies in its range. No lock is held. */
-typedef int part_action(struct space *space, const struct region_info *part, long argument);
-
 /* Acts on each mapped part in turn, until one fails. Then gives -ENOMEM if there were holes. */
-static int for_each_part(vaddr_t start, vaddr_t end, part_action *act, long argument)
+int for_each_part(vaddr_t start, vaddr_t end, part_action *act, long argument)
 {
     struct space *space = current_task()->space;
     struct region_info part;
@@ -106,10 +104,9 @@ static unsigned flags_for_advice(long advice, unsigned *set)
     }
 }
 
-static int part_change_flags(struct space *space, const struct region_info *part, long advice)
+int part_set_flags(struct space *space, const struct region_info *part, unsigned clear,
+                   unsigned set)
 {
-    unsigned set, clear = flags_for_advice(advice, &set);
-
     if ((part->flags & clear) == set)
         return 0;
     sleeplock_acquire(&space->lock);
@@ -118,6 +115,13 @@ static int part_change_flags(struct space *space, const struct region_info *part
 
     sleeplock_release(&space->lock);
     return error;
+}
+
+static int part_change_flags(struct space *space, const struct region_info *part, long advice)
+{
+    unsigned set, clear = flags_for_advice(advice, &set);
+
+    return part_set_flags(space, part, clear, set);
 }
 
 /* `origin` is where the answer for address 0 would go. */
@@ -148,7 +152,7 @@ long sys_mincore(vaddr_t start, size_t size, vaddr_t result)
                          result - start / PAGE_SIZE);
 }
 
-static int part_discard(struct space *space, const struct region_info *part, long unused)
+int part_discard(struct space *space, const struct region_info *part, long unused)
 {
     if (part->flags & REGION_LOCKED)
         return -EINVAL;
@@ -236,6 +240,6 @@ long sys_madvise(vaddr_t start, size_t size, long wide_advice)
     case MADV_POPULATE_WRITE:
         return for_each_part(start, end, part_populate, REGION_WRITE);
     default:
-        return -EINVAL;
+        return madvise_more ? madvise_more(start, end, advice) : -EINVAL;
     }
 }

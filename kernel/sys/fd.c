@@ -76,7 +76,7 @@ static long control(int fd, struct file *file, int command, uint64_t argument)
     case F_OFD_GETLK ... F_OFD_SETLKW:
         return record_lock(fd, file, command, argument);
     default:
-        return -EINVAL;
+        return seals_control ? seals_control(file, command, argument) : -EINVAL;
     }
 }
 

@@ -10,7 +10,7 @@
 #include "sys/syscall.h"
 
 #define MAX_TRANSFER 0x7ffff000UL /* Linux's; a result always fits an int */
-#define MAX_SEGMENTS 1024
+#define MAX_VECTOR   1024
 #define SEEK_DATA    3
 #define SEEK_HOLE    4
 
@@ -156,7 +156,7 @@ static ssize_t transfer_segments(struct file *file, enum direction direction, va
                                  size_t count, uint64_t *offset)
 {
     struct iovec segment;
-    ssize_t total = 0, result = count > MAX_SEGMENTS ? -EINVAL : 0;
+    ssize_t total = 0, result = count > MAX_VECTOR ? -EINVAL : 0;
 
     if (!file_allows(file, direction))
         return -EBADF;
@@ -304,7 +304,7 @@ int file_resize(struct file *file, uint64_t size)
 {
     if (size > backing_size(file_backing(file)) && limit_check_file_size(size) < 0)
         return -EFBIG;
-    return regular_truncate(file->inode, size);
+    return file->inode ? regular_truncate(file->inode, size) : file->ops->resize(file, size);
 }
 
 long sys_ftruncate(long fd, long size)
@@ -329,8 +329,9 @@ long sys_fsync(long fd)
     if (!file)
         return -EBADF;
 
-    bool on_disk = file_backing(file) || (file->inode && file_is_directory(file));
-    int error = on_disk ? regular_sync(file->inode) : -EINVAL;
+    int error = file_backing(file) ? 0 : -EINVAL;
+    if (file->inode && (file_backing(file) || file_is_directory(file)))
+        error = regular_sync(file->inode);
     file_put(file);
     return error;
 }

@@ -2,12 +2,15 @@
 #include "sys/syscall.h"
 
 #include "devfs/devfile.h"
+#include "fs/extra/memfile.h"
 #include "fs/fdtable.h"
 #include "lib/errno.h"
 #include "mm/fault/extra/populate.h"
+#include "proc/extra/memlimits.h"
 #include "sched/task.h"
 
-#define PROT_SEM 0x8 /* asks for atomic instructions to work, as they always do */
+#define PROT_SEM       0x8 /* asks for atomic instructions to work, as they always do */
+#define PROT_GROWSDOWN 0x01000000
 
 #define MAP_SHARED          0x01
 #define MAP_PRIVATE         0x02
@@ -48,11 +51,18 @@ long sys_brk(vaddr_t wanted)
     struct space *space = current_task()->space;
 
     sleeplock_acquire(&space->lock);
-    space_set_break(space, wanted);
+
+    vaddr_t top = ALIGN_UP(space->heap_end, PAGE_SIZE);
+    unsigned flags = REGION_WRITE | space->new_region_flags;
+
+    if (wanted <= top || memlimits_allow_more(space, ALIGN_UP(wanted - top, PAGE_SIZE), flags) == 0)
+        space_set_break(space, wanted);
 
     vaddr_t result = space->heap_end;
 
     sleeplock_release(&space->lock);
+    if (region_wants_populating(flags))
+        space_populate(space, top, ALIGN_UP(result, PAGE_SIZE), ACCESS_AS_ALLOWED);
     return result;
 }
 
@@ -96,7 +106,7 @@ static int request_check(const struct mmap_request *request)
         return -EACCES;
     if (file && !file_backing(file) && !device_is_zero(file))
         return -ENODEV;
-    return request->flags & MAP_GROWSDOWN ? -EINVAL : 0;
+    return (request->flags & MAP_GROWSDOWN) && (file || type != MAP_PRIVATE) ? -EINVAL : 0;
 }
 
 /* Makes the region, and gives its address or an error. The space is locked. */
@@ -114,6 +124,11 @@ static long request_map(struct space *space, const struct mmap_request *request)
     /* /dev/zero has no backing: it is anonymous memory by another name. */
     struct backing *backing = request->file ? file_backing(request->file) : NULL;
 
+    error = memfile_restrict_mapping(backing, &flags);
+    if (!error)
+        error = memlimits_allow_range(space, start, start + request->size, flags);
+    if (error)
+        return error;
     if (backing || !(flags & REGION_SHARED)) {
         error = space_map(space, start, start + request->size, flags, backing,
                           backing ? request->offset / PAGE_SIZE : 0);
@@ -142,6 +157,9 @@ long sys_mmap(vaddr_t start, size_t size, long protection, long flags, long fd, 
         request.region_flags |= REGION_SHARED;
     if (flags & MAP_LOCKED)
         request.region_flags |= REGION_LOCKED;
+    if (flags & MAP_GROWSDOWN)
+        request.region_flags |= REGION_GROWS_DOWN;
+    request.region_flags |= load_once(&space->new_region_flags);
 
     if (request.file && (request.file->flags & O_PATH)) {
         result = -EBADF;
@@ -158,8 +176,8 @@ long sys_mmap(vaddr_t start, size_t size, long protection, long flags, long fd, 
         file_put(request.file);
 
     /* The mapping stands even if this fails. */
-    if (result > 0 &&
-        ((flags & MAP_LOCKED) || (flags & (MAP_POPULATE | MAP_NONBLOCK)) == MAP_POPULATE))
+    if (result > 0 && (region_wants_populating(request.region_flags) ||
+                       (flags & (MAP_POPULATE | MAP_NONBLOCK)) == MAP_POPULATE))
         space_populate(space, result, result + request.size, ACCESS_AS_ALLOWED);
     return result;
 }
@@ -178,6 +196,24 @@ long sys_munmap(vaddr_t start, size_t size)
     return error;
 }
 
+/* With PROT_GROWSDOWN the change reaches to the bottom of a stack. The space is locked. */
+static int range_protect(struct space *space, vaddr_t start, vaddr_t end, long protection)
+{
+    const struct region *first = region_at(space, start);
+    unsigned permissions = protection & REGION_PERMISSIONS;
+
+    if (!first)
+        return -ENOMEM;
+    if ((protection & PROT_GROWSDOWN) && !(first->flags & REGION_GROWS_DOWN))
+        return -EINVAL;
+    if (protection & PROT_GROWSDOWN)
+        start = first->start;
+    if (memlimits_allow_range(space, start, end,
+                              (first->flags & ~REGION_PERMISSIONS) | permissions) == -ENOMEM)
+        return -ENOMEM;
+    return space_change_flags(space, start, end, REGION_PERMISSIONS, permissions);
+}
+
 long sys_mprotect(vaddr_t start, size_t size, long protection)
 {
     struct space *space = current_task()->space;
@@ -189,11 +225,11 @@ long sys_mprotect(vaddr_t start, size_t size, long protection)
         return 0;
     if (end <= start)
         return -ENOMEM;
-    if (protection & ~(REGION_PERMISSIONS | PROT_SEM))
+    if (protection & ~(REGION_PERMISSIONS | PROT_SEM | PROT_GROWSDOWN))
         return -EINVAL;
     sleeplock_acquire(&space->lock);
 
-    int error = space_change_flags(space, start, end, REGION_PERMISSIONS, protection & ~PROT_SEM);
+    int error = range_protect(space, start, end, protection);
 
     sleeplock_release(&space->lock);
     return error;

@@ -7,6 +7,7 @@
 #include "exec/sigframe.h"
 #include "fs/path.h"
 #include "lib/errno.h"
+#include "mm/fault/extra/peak.h"
 #include "mm/fault/usercopy.h"
 #include "mm/frames/alloc.h"
 
@@ -16,7 +17,7 @@
 
 struct rusage {
     struct timeval user_time, system_time;
-    long sizes[4];
+    long peak_kilobytes, other_sizes[3];
     long minor_faults, major_faults;
     long unused[6];
     long sleeps, preemptions;
@@ -78,6 +79,7 @@ int usage_to_user(vaddr_t address, const struct usage *usage)
 {
     struct rusage result = {
         .user_time = timeval_from_nanoseconds(usage->run_time),
+        .peak_kilobytes = usage->peak_pages * PAGE_SIZE / KiB,
         .minor_faults = usage->minor_faults,
         .major_faults = usage->major_faults,
         .sleeps = usage->sleeps,
@@ -128,5 +130,7 @@ long sys_getrusage(long who, vaddr_t result)
     else
         usage = task->process->dead_children;
     spin_unlock(&process_lock);
+    if ((int)who != RUSAGE_CHILDREN)
+        usage.peak_pages = MAX(usage.peak_pages, peak_estimate(task->space));
     return usage_to_user(result, &usage);
 }

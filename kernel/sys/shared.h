@@ -57,3 +57,8 @@ int poll_run(struct poll *poll, vaddr_t timeout, vaddr_t mask, size_t mask_size)
 int usage_to_user(vaddr_t address, const struct usage *usage);
 struct process *process_named(int pid);
 int record_lock(int fd, struct file *file, int command, vaddr_t address);
+
+/* linux/memfd.c */
+
+int memfd_allocate(struct file *file, int mode, uint64_t start, uint64_t end);
+WEAK int seals_control(struct file *file, int command, unsigned seals); /* NULL if not linked */

@@ -84,7 +84,7 @@ static NOINLINE void user_fault_refused(const struct trap_frame *frame, uint64_t
                                         vaddr_t address, int error)
 {
     const char *what = exceptions[cause].name;
-    bool below_stack = address - USER_MMAP_TOP < USER_STACK_GAP;
+    bool below_stack = address >= USER_MMAP_TOP && address < USER_END;
 
     if (error == -EFAULT)
         user_fault_report(frame, SIGSEGV, SEGV_MAPERR, address, what,

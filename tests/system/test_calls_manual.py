@@ -8,7 +8,8 @@ MANUAL = (TOP / "docs/calls.md").read_text()
 
 FLAG = (r"(?:MAP|MREMAP|MS|MADV|CLONE|FUTEX|RUSAGE|F|LOCK|SEEK|CLOCK|ITIMER|RLIMIT|GRND|UTIME)_\w+"
         r"|FIO\w+")
-NOT_FLAGS = {"MAP_TYPE", "MAP_KNOWN", "CLONE_SIGNAL_MASK", "CLOCK_COUNT", "RLIMIT_COUNT"}
+NOT_FLAGS = {"MAP_TYPE", "MAP_KNOWN", "CLONE_SIGNAL_MASK", "CLOCK_COUNT", "RLIMIT_COUNT",
+             "LOCK_FLAGS"}
 
 
 def test_manual_lists_each_call_once_and_no_other():

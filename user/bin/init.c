@@ -4,6 +4,7 @@
  * and it exits with that line's status, which powers the machine off.
  */
 #include "user/octavo.h"
+#include "user/tool.h"
 
 #define SHELL_PATH     "/sh"
 #define CANNOT_EXECUTE 126
@@ -27,6 +28,19 @@ static void standard_names_create(void)
     mkdir("/dev/shm"); /* for shm_open and sem_open */
     for (size_t i = 0; i < sizeof(devices) / sizeof(devices[0]); i++)
         mknod(devices[i].path, devices[i].major, devices[i].minor);
+}
+
+/* /dev/shm lies on the disk, but stands for memory: nothing in it should outlive a boot. */
+static void shared_memory_empty(void)
+{
+    char **names = directory_names("/dev/shm");
+
+    if (names && chdir("/dev/shm") == 0)
+        for (char **name = names; *name; name++)
+            unlink(*name);
+    if (names)
+        names_free(names);
+    chdir("/");
 }
 
 static void percent_decode(char *text)
@@ -71,6 +85,7 @@ int main(int argc, char **argv)
     if (getpid() != 1)
         errx(1, "only the kernel starts this program");
     standard_names_create();
+    shared_memory_empty();
     setenv("PATH", DEFAULT_PATH, true); /* glibc's default, and other shells', leaves out / */
     setenv("HOME", "/", true);
     if (argc > 1) {

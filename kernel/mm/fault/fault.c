@@ -149,6 +149,7 @@ int fault_handle(struct space *space, vaddr_t address, unsigned access)
     if (!error) {
         size_t ahead = fault_ahead(&fault);
 
+        peak_note_fault(&fault, 1 + ahead);
         PROBE(FAULT, &fault, ahead);
         counter_add(cases[fault.kind].counter, 1);
         COUNT(pgfault);
@@ -168,5 +169,7 @@ int fault_handle_or_kill(struct space *space, vaddr_t address, unsigned access)
 {
     int result = fault_handle(space, address, access);
 
+    if (result == -EFAULT && stack_grow(space, address))
+        return 0;
     return result == -ENOMEM && oom_make_room() ? 0 : result;
 }

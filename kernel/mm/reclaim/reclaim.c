@@ -193,6 +193,24 @@ int reclaim_range(struct pagetable *table, vaddr_t start, vaddr_t end)
     return 0;
 }
 
+/* MADV_COLD: makes the pages of a range look unused, so that they go before those in use. Gives 0.
+ */
+int reclaim_deactivate(struct pagetable *table, vaddr_t start, vaddr_t end)
+{
+    struct victims victims = {.flags = ALLOC_SLEEP};
+
+    while (start < end && sched_pause_point_killable() == 0) {
+        start = victims_take_mapped(&victims, table, start, end);
+        ptes_gather_references(victims.pages, victims.count);
+        for (int i = 0; i < victims.count; i++) {
+            page_clear(victims.pages[i], PAGE_REFERENCED | PAGE_ACTIVE);
+            page_unlock(victims.pages[i]);
+            lru_put_back(victims.pages[i]);
+        }
+    }
+    return 0;
+}
+
 /* Frees the clean, unmapped file pages of one list. */
 static void drop_clean_pages(struct zone *zone, enum lru_list list)
 {

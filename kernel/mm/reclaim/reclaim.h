@@ -12,3 +12,4 @@
 size_t reclaim_zone(struct zone *zone, size_t wanted, unsigned flags);
 size_t reclaim_evictable_pages(void);
 int reclaim_range(struct pagetable *table, vaddr_t start, vaddr_t end);
+int reclaim_deactivate(struct pagetable *table, vaddr_t start, vaddr_t end);

@@ -69,7 +69,7 @@ static int fork_ptes(struct pagetable *parent, struct pagetable *child, const st
 /* Gives the child a region like one of the parent's, and its PTEs. Gives 0 or -ENOMEM. */
 static int fork_region(struct space *parent, struct space *child, const struct region *region)
 {
-    unsigned flags = region->flags & ~(REGION_LOCKED | REGION_LOCKING);
+    unsigned flags = region->flags & ~(REGION_LOCKED | REGION_LOCKING | REGION_LOCK_ON_FAULT);
     struct region *copy =
         region_create(region->start, region->end, flags, region->backing, region->mapping.index);
 
@@ -77,6 +77,8 @@ static int fork_region(struct space *parent, struct space *child, const struct r
         return -ENOMEM;
     copy->anon_view = anon_view_inherit(region->anon_view);
     region_insert(child, copy, NULL);
+    if (flags & REGION_WIPE_ON_FORK)
+        return 0;
     if (!region->backing || (flags & REGION_HAS_COPIES) ||
         region->end - region->start <= BACKED_COPY_MOST)
         return fork_ptes(&parent->table, &child->table, region);

@@ -35,6 +35,8 @@ int space_unmap(struct space *space, vaddr_t start, vaddr_t end)
     if (region->start < start && end < region->end && regions_split_at(space, end) < 0)
         return -ENOMEM;
 
+    space->size_peak = MAX(space->size_peak, space->size);
+
     /* The PTEs go first: while they exist, the reverse map needs the regions to find them. */
     unmap_range_and_tables(&space->table, start, end);
     streams_forget(space, start, end);
@@ -42,9 +44,9 @@ int space_unmap(struct space *space, vaddr_t start, vaddr_t end)
         struct region *next = region->end < end ? region_next(region) : NULL;
 
         if (region->start < start)
-            region_resize(region, region->start, start);
+            region_resize(space, region, region->start, start);
         else if (region->end > end)
-            region_resize(region, end, region->end);
+            region_resize(space, region, end, region->end);
         else
             region_remove(space, region);
         region = next;
@@ -85,7 +87,7 @@ int space_map(struct space *space, vaddr_t start, vaddr_t end, unsigned flags,
 /* Moves the end of the heap to any byte. Gives 0 or -ENOMEM. */
 int space_set_break(struct space *space, vaddr_t wanted)
 {
-    const unsigned flags = REGION_READ | REGION_WRITE | REGION_HEAP;
+    const unsigned flags = REGION_READ | REGION_WRITE | REGION_HEAP | space->new_region_flags;
     vaddr_t top = ALIGN_UP(space->heap_end, PAGE_SIZE), new_top = ALIGN_UP(wanted, PAGE_SIZE);
     struct region *heap = region_at(space, top - 1);
     int error = 0;
@@ -97,7 +99,7 @@ int space_set_break(struct space *space, vaddr_t wanted)
     else if (new_top > top && !regions_avoid(space, top, new_top + PAGE_SIZE))
         error = -ENOMEM; /* it stays a page apart from the next region, to catch overruns */
     else if (new_top > top && heap && heap->flags == flags)
-        region_resize(heap, heap->start, new_top);
+        region_resize(space, heap, heap->start, new_top);
     else if (new_top > top)
         error = space_map(space, top, new_top, flags, NULL, 0);
     if (!error)

@@ -144,6 +144,7 @@ void region_insert(struct space *space, struct region *region, struct region *ab
     tree_insert_after(&space->regions, below ? &below->node : NULL, &region->node);
     gap_update(region, above);
     space->region_count++;
+    space->size += region->end - region->start;
     if (region->backing) {
         region->mapping.table = &space->table;
         rmap_insert(region->backing, &region->mapping, (region->end - region->start) / PAGE_SIZE);
@@ -156,16 +157,18 @@ void region_remove(struct space *space, struct region *region)
     gap_update(region_previous(region), region_next(region));
     tree_remove(&space->regions, &region->node);
     space->region_count--;
+    space->size -= region->end - region->start;
     region_destroy(region);
 }
 
 /* Moves either end, into free space or inwards. The pages that stay keep their addresses. */
-void region_resize(struct region *region, vaddr_t start, vaddr_t end)
+void region_resize(struct space *space, struct region *region, vaddr_t start, vaddr_t end)
 {
     bool start_moves = start != region->start, end_moves = end != region->end;
 
     if (region->backing)
         rmap_resize(region->backing, &region->mapping, start, end);
+    space->size += (end - start) - (region->end - region->start);
     region->start = start;
     region->end = end;
     PROBE(REGION, region, 0);
@@ -191,7 +194,7 @@ int regions_split_at(struct space *space, vaddr_t address)
 
     /* The two overlap for a moment, so that the reverse map never finds a page in neither. */
     region_insert(space, upper, region_next(lower));
-    region_resize(lower, lower->start, address);
+    region_resize(space, lower, lower->start, address);
     return 0;
 }
 
@@ -214,7 +217,7 @@ void regions_merge(struct space *space, struct region *first, vaddr_t end)
 
         if (lower && region_continues(lower, upper)) {
             lower->flags |= upper->flags;
-            region_resize(lower, lower->start, upper->end);
+            region_resize(space, lower, lower->start, upper->end);
             region_remove(space, upper);
         } else {
             lower = upper;

@@ -25,6 +25,10 @@ enum region_flag {
     REGION_HUGE = 1 << 11,
     REGION_NO_HUGE = 1 << 12,
     REGION_RANDOM = 1 << 13,
+    REGION_LOCK_ON_FAULT = 1 << 14,
+    REGION_GROWS_DOWN = 1 << 15,
+    REGION_WIPE_ON_FORK = 1 << 16,
+    REGION_NO_DUMP = 1 << 17,
 };
 
 struct region {
@@ -62,6 +66,6 @@ struct region *region_create(vaddr_t start, vaddr_t end, unsigned flags, struct 
 void region_destroy(struct region *region);
 void region_insert(struct space *space, struct region *region, struct region *above);
 void region_remove(struct space *space, struct region *region);
-void region_resize(struct region *region, vaddr_t start, vaddr_t end);
+void region_resize(struct space *space, struct region *region, vaddr_t start, vaddr_t end);
 int regions_split_at(struct space *space, vaddr_t address);
 void regions_merge(struct space *space, struct region *first, vaddr_t end);

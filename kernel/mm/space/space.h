@@ -12,6 +12,7 @@ struct space {
     struct sleeplock lock;
     struct tree regions;
     int region_count;
+    size_t size, size_peak; /* of all the regions, in bytes; and the most before any unmapping */
     vaddr_t heap_start, heap_end; /* the break is heap_end, to the byte */
     vaddr_t signal_return;        /* the code to which a signal handler returns */
 
@@ -21,6 +22,8 @@ struct space {
         vaddr_t first, last, next, wanted_end;
     } streams[4];
     unsigned oldest_stream;
+    size_t resident, resident_peak, mapped_lately, zeros_mapped, count_interval; /* peak.c */
+    unsigned new_region_flags;                                                   /* mlockall */
 };
 
 extern struct list all_spaces; /* for vmcheck and GDB */

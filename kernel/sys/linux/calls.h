@@ -59,3 +59,14 @@ CALL(102, getitimer, long which, vaddr_t result)
 CALL(103, setitimer, long which, vaddr_t wanted, vaddr_t old)
 CALL(153, times, vaddr_t result)
 CALL(169, gettimeofday, vaddr_t result, vaddr_t zone)
+
+/* memfd.c and shm.c */
+CALL(194, shmget, long key, size_t size, long flags)
+CALL(195, shmctl, long id, long command, vaddr_t buffer)
+CALL(196, shmat, long id, vaddr_t address, long flags)
+CALL(197, shmdt, vaddr_t start)
+CALL(279, memfd_create, vaddr_t name, long flags)
+
+/* advice.c */
+CALL(223, fadvise64, long fd, long offset, long size, long advice)
+CALL(234, remap_file_pages, vaddr_t start, size_t size, long protection, uint64_t index, long flags)

@@ -1,4 +1,5 @@
 /* The less common calls on the contents and the names of files. */
+#include "fs/extra/memfile.h"
 #include "fs/fdtable.h"
 #include "fs/fs.h"
 #include "fs/path.h"
@@ -29,14 +30,16 @@ long sys_fallocate(long fd, long mode, long offset, long size)
         return -EBADF;
     if (offset < 0 || size <= 0)
         error = -EINVAL;
-    else if ((int)mode != 0)
+    else if ((int)mode != 0 && !memfile_of(file_backing(file)))
         error = -EOPNOTSUPP;
     else if (!file_writable(file))
         error = -EBADF;
     else if (!file_backing(file))
         error = file->inode || file->ops->seekable ? -ENODEV : -ESPIPE;
-    else if (limit_check_file_size((uint64_t)offset + size) < 0)
+    else if ((int)mode == 0 && limit_check_file_size((uint64_t)offset + size) < 0)
         error = -EFBIG;
+    else if (!file->inode)
+        error = memfd_allocate(file, mode, offset, (uint64_t)offset + size);
     else
         error = regular_allocate(file->inode, offset, (uint64_t)offset + size);
     file_put(file);

@@ -1,8 +1,31 @@
 /* Reading and changing limits. Being root, a process may raise even its hard ones. */
+#include "exec/extra/stack.h"
 #include "lib/errno.h"
 #include "mm/fault/usercopy.h"
 #include "proc/process.h"
 #include "sys/syscall.h"
+
+/* Gives back the part of a stack that a new limit has no room for. */
+static void stack_refit(int pid)
+{
+    struct space *space = NULL;
+
+    spin_lock(&process_lock);
+
+    struct process *process = process_named(pid);
+    vaddr_t inside = process ? process->layout.stack_pointer : 0;
+    uint64_t limit = process ? process->limits[RLIMIT_STACK].soft : 0;
+
+    if (process && stack_needs_trimming(process))
+        list_for_each(task, &process->threads, struct task, thread_link)
+            if (!space && task->space)
+                space = space_get(task->space);
+    spin_unlock(&process_lock);
+    if (space) {
+        stack_trim(space, inside, limit);
+        space_put(space);
+    }
+}
 
 /* Either pointer may be 0. */
 long sys_prlimit64(long pid, long wide_resource, vaddr_t wanted, vaddr_t old)
@@ -15,9 +38,6 @@ long sys_prlimit64(long pid, long wide_resource, vaddr_t wanted, vaddr_t old)
     if (resource >= RLIMIT_COUNT || limit.soft > limit.hard)
         return -EINVAL;
     if (resource == RLIMIT_NOFILE && limit.hard > MAX_DESCRIPTORS)
-        return -EPERM;
-    if (wanted && (resource == RLIMIT_STACK || resource == RLIMIT_AS || resource == RLIMIT_DATA ||
-                   resource == RLIMIT_MEMLOCK))
         return -EPERM;
     limit.soft = MIN(limit.soft, limit_ceiling(resource));
     limit.hard = MIN(limit.hard, limit_ceiling(resource));
@@ -36,6 +56,8 @@ long sys_prlimit64(long pid, long wide_resource, vaddr_t wanted, vaddr_t old)
 
     if (!process)
         return -ESRCH;
+    if (wanted && (resource == RLIMIT_STACK || resource == RLIMIT_AS))
+        stack_refit(pid);
     return old ? copy_to_user(old, &before, sizeof(before)) : 0;
 }
 

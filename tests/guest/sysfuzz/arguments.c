@@ -267,6 +267,11 @@ MAKER(poll_list)
     return scratch_store(fuzzer, list, sizeof(list));
 }
 
+MAKER(segment)
+{
+    return or_wild(fuzzer, syscall_raw(SYS_shmget, 1 + below(fuzzer, 3), 0, 0));
+}
+
 /* Mostly roomy enough for the worker to go on. */
 MAKER(limit)
 {

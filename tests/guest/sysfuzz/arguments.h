@@ -32,4 +32,5 @@ MAKER(vector);
 MAKER(poll_list);
 MAKER(small_numbers);
 MAKER(limit);
+MAKER(segment);
 MAKER(fcntl_argument);

@@ -10,6 +10,7 @@
  */
 #include "common/audit.h"
 #include "common/procfs.h"
+#include "common/sysv.h"
 #include "sysfuzz/sysfuzz.h"
 #include "user/tool.h"
 
@@ -132,6 +133,15 @@ static bool orphans_kill(void)
     return found;
 }
 
+/* Segments outlive the workers that made them. */
+static void segments_remove(void)
+{
+    struct shmid_ds status;
+
+    for (long place = syscall(SYS_shmctl, 0, SHM_INFO, &status); place >= 0; place--)
+        syscall(SYS_shmctl, syscall(SYS_shmctl, place, SHM_STAT, &status), IPC_RMID, NULL);
+}
+
 static long calls_made(void)
 {
     long calls = 0;
@@ -160,8 +170,10 @@ static void supervise(void)
                 worker_start(i);
             running += watches[i].pid != 0;
         }
-        if (round % SWEEP_EVERY == 0)
+        if (round % SWEEP_EVERY == 0) {
             orphans_kill();
+            segments_remove();
+        }
         if (!ending && calls * REPORTS / wanted_calls > reported) {
             reported = calls * REPORTS / wanted_calls;
             printf("sysfuzz: %ld calls\n", calls);
@@ -173,6 +185,7 @@ static void supervise(void)
             errx(1, "FAILED: a killed orphan is still there");
         usleep(ROUND_MICROSECONDS);
     }
+    segments_remove();
 }
 
 static void summary_print(void)

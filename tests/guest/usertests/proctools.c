@@ -192,3 +192,25 @@ TEST(dev_full_reads_zeros_and_has_no_room)
     CHECK_BYTES(text, sizeof text, 0);
     FAILS(write(fd, "x", 1), ENOSPC);
 }
+
+HELPER(own_strings)
+{
+    int length = OK(read(OK(open("/proc/self/cmdline", O_RDONLY)), text, sizeof text));
+
+    CHECK_EQ(memcmp(text + length - 18, "own_strings\0a b c", 18), 0);
+    argv[0][0] = 'X';
+    OK(read(OK(open("/proc/self/cmdline", O_RDONLY)), text, sizeof text));
+    CHECK_TEXT(text + length - 6, "X b c");
+    CHECK_TEXT(file_text("/proc/self/environ"), environ[0]);
+    return 0;
+}
+
+TEST(proc_cmdline_shows_the_arguments_as_they_are_now)
+{
+    int child = child_fork();
+
+    OK(setenv("NAME", "value", true));
+    if (child == 0)
+        helper_exec("own_strings", "a b c");
+    CHECK_EXIT(child, 0);
+}

@@ -1,4 +1,4 @@
-/* The limits that a process can change. */
+/* The limits that a process can change, and the peaks of its use. */
 #include "harness/test.h"
 
 static void limit_set(int resource, uint64 soft)
@@ -109,4 +109,146 @@ TEST(task_limit_stops_fork)
     test_needs_octavo("Linux does not hold root to it");
     limit_set(RLIMIT_NPROC, 1);
     FAILS(fork(), EAGAIN);
+}
+
+static long status_bytes(const char *key)
+{
+    return OK(procfs_number("/proc/self/status", key)) * KIB;
+}
+
+/* Uses about so many pages of stack. */
+static __attribute__((noinline)) int dive(long pages)
+{
+    volatile char frame[PGSIZE];
+
+    frame[0] = 0;
+    return pages > 0 ? dive(pages - 1) + frame[0] : 0;
+}
+
+HELPER(dive)
+{
+    return dive(atoi(argv[0]));
+}
+
+/* Gives the wait status of a child that dives so deep under a limit, perhaps in a new program. */
+static int dive_status(uint64 limit, const char *pages, bool with_exec)
+{
+    int child = child_fork();
+
+    if (child == 0) {
+        signal(SIGSEGV, SIG_DFL);
+        limit_set(RLIMIT_CORE, 0);
+        limit_set(RLIMIT_STACK, limit);
+        if (with_exec)
+            helper_exec("dive", pages);
+        exit(dive(atoi(pages)));
+    }
+    return child_wait(child);
+}
+
+TEST(stack_limit_can_be_raised_and_lowered_with_or_without_exec)
+{
+    for (int with_exec = 0; with_exec < 2; with_exec++) {
+        test_context("with_exec %d", with_exec);
+        CHECK_EQ(dive_status(12 * MIB, "2700", with_exec), 0);
+        CHECK_EQ(dive_status(9 * MIB, "2700", with_exec), SIGSEGV);
+        CHECK_EQ(dive_status(MIB, "200", with_exec), 0);
+        CHECK_EQ(dive_status(MIB, "300", with_exec), SIGSEGV);
+    }
+}
+
+HELPER(reach_far_down)
+{
+    char *far = (char *)__builtin_frame_address(0) - 3 * GIB;
+
+    CHECK_EQ(read(OK(open("/dev/zero", O_RDONLY)), far, 1), 1);
+    return 0;
+}
+
+TEST(unlimited_stack_has_gigabytes_of_room)
+{
+    int child = child_fork();
+
+    if (child == 0) {
+        limit_set(RLIMIT_STACK, RLIM_INFINITY);
+        helper_exec("reach_far_down", NULL);
+    }
+    CHECK_EXIT(child, 0);
+}
+
+TEST(address_space_limit_counts_every_kind_of_growth)
+{
+    char *pages = map_private(16);
+
+    limit_set(RLIMIT_AS, GIB);
+    limit_set(RLIMIT_AS, status_bytes("VmSize") + PAGES(32));
+    FAILS(mmap(NULL, PAGES(33), PROT_NONE, PRIVATE_ANONYMOUS, -1, 0), ENOMEM);
+    FAILS(mremap(pages, PAGES(16), PAGES(49), MREMAP_MAYMOVE), ENOMEM);
+    FAILS(sbrk(PAGES(34)), ENOMEM);
+
+    char *rest = map_shared(32);
+
+    OK(mmap(rest, PAGES(32), PROT_RW, PRIVATE_ANONYMOUS | MAP_FIXED, -1, 0));
+    FAILS(mmap(NULL, PGSIZE, PROT_NONE, PRIVATE_ANONYMOUS, -1, 0), ENOMEM);
+    OK(munmap(rest, PGSIZE));
+    map_private(1);
+}
+
+TEST(data_limit_counts_only_private_writable_memory)
+{
+    limit_set(RLIMIT_DATA, status_bytes("VmData") + PAGES(32));
+    FAILS(mmap(NULL, PAGES(33), PROT_RW, PRIVATE_ANONYMOUS, -1, 0), ENOMEM);
+    FAILS(sbrk(PAGES(34)), ENOMEM);
+    map_shared(100);
+
+    char *reserved = OK(mmap(NULL, PAGES(100), PROT_NONE, PRIVATE_ANONYMOUS, -1, 0));
+
+    FAILS(mprotect(reserved, PAGES(33), PROT_RW), ENOMEM);
+    OK(mprotect(reserved, PAGES(32), PROT_RW));
+}
+
+TEST(locked_memory_limit_holds_for_each_way_to_lock)
+{
+    char *pages = map_private(8);
+
+    test_needs_octavo("Linux does not hold root to it");
+    limit_set(RLIMIT_MEMLOCK, PAGES(4));
+    FAILS(mlock(pages, PAGES(5)), ENOMEM);
+    OK(mlock(pages, PAGES(3)));
+    OK(mlock(pages, PAGES(4)));
+    FAILS(mmap(NULL, PGSIZE, PROT_RW, PRIVATE_ANONYMOUS | MAP_LOCKED, -1, 0), EAGAIN);
+    FAILS(mremap(pages, PAGES(4), PAGES(5), MREMAP_MAYMOVE), EAGAIN);
+    FAILS(syscall(SYS_mlockall, 1), ENOMEM);
+    limit_set(RLIMIT_MEMLOCK, 0);
+    FAILS(mlock(pages, PGSIZE), EPERM);
+}
+
+#define PEAK_SLACK (600 * KIB) /* neither kernel counts every page at once */
+
+TEST(peaks_outlast_an_unmapping_and_reach_the_parent)
+{
+    struct rusage usage;
+    int child = child_fork(), status;
+
+    if (child == 0) {
+        long size = status_bytes("VmSize"), resident = status_bytes("VmRSS");
+
+        OK(munmap(map_filled(1024), 4 * MIB));
+        CHECK_THAT(status_bytes("VmPeak"), >=, size + 4 * MIB);
+        CHECK_THAT(status_bytes("VmHWM"), >=, 4 * MIB - PEAK_SLACK);
+        CHECK_THAT(status_bytes("VmRSS"), <, resident + MIB);
+
+        /* Memory that is only read is the zero page, which does not count. */
+        CHECK_ZEROS(map_private(4096), 4096);
+        OK(munmap(map_filled(256), MIB));
+        OK(getrusage(RUSAGE_SELF, &usage));
+        CHECK_THAT(usage.ru_maxrss * KIB, >=, 4 * MIB - PEAK_SLACK);
+        CHECK_THAT(usage.ru_maxrss * KIB, <=, resident + 5 * MIB);
+        exit(0);
+    }
+    CHECK_EQ(wait4(child, &status, 0, &usage), child);
+    CHECK_EQ(status, 0);
+    CHECK_THAT(usage.ru_maxrss * KIB, >=, 4 * MIB - PEAK_SLACK);
+    OK(getrusage(RUSAGE_CHILDREN, &usage));
+    CHECK_THAT(usage.ru_maxrss * KIB, >=, 4 * MIB - PEAK_SLACK);
 }

@@ -78,6 +78,7 @@
 #define SYS_clone              220
 #define SYS_execve             221
 #define SYS_mmap               222
+#define SYS_fadvise64          223
 #define SYS_mprotect           226
 #define SYS_msync              227
 #define SYS_mlock              228
@@ -86,6 +87,7 @@
 #define SYS_munlockall         231
 #define SYS_mincore            232
 #define SYS_madvise            233
+#define SYS_remap_file_pages   234
 #define SYS_riscv_flush_icache 259
 #define SYS_wait4              260
 #define SYS_prlimit64          261

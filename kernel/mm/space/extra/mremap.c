@@ -19,7 +19,7 @@ int space_grow_in_place(struct space *space, vaddr_t end, size_t more)
     if (region->end != end || !range_is_user(end, more) || !regions_avoid(space, end, end + more) ||
         (end <= USER_MMAP_TOP && end + more > USER_MMAP_TOP))
         return -ENOMEM;
-    region_resize(region, region->start, end + more);
+    region_resize(space, region, region->start, end + more);
     regions_merge(space, region, end + more);
     return 0;
 }
@@ -152,11 +152,14 @@ static int move_contents(struct space *space, const struct region *old, struct r
 
 /*
  * Moves part of one region to a free range, and makes it `new_size`, which is no smaller. With an
- * `old_size` of 0 it only maps the same backing again.
+ * `old_size` of 0 it only maps the same backing again. With `keep_old` the old range stays mapped,
+ * and empty.
  */
-int space_move(struct space *space, vaddr_t from, size_t old_size, vaddr_t to, size_t new_size)
+int space_move(struct space *space, vaddr_t from, size_t old_size, vaddr_t to, size_t new_size,
+               bool keep_old)
 {
     struct region *old = region_at(space, from);
+    size_t peak = MAX(space->size_peak, space->size);
 
     if (space->region_count + 3 > MAX_REGIONS)
         return -ENOMEM;
@@ -176,8 +179,9 @@ int space_move(struct space *space, vaddr_t from, size_t old_size, vaddr_t to, s
         error = move_contents(space, old, new, from, old_size);
     if (error)
         space_unmap(space, to, to + new_size);
-    else if (old_size > 0)
+    else if (old_size > 0 && !keep_old)
         space_unmap(space, from, from + old_size);
+    space->size_peak = peak; /* nobody could see the two ranges at once */
     regions_merge(space, region_after(space, from), from + old_size);
     regions_merge(space, region_after(space, to), to + new_size);
     return error;

@@ -4,4 +4,5 @@
 #include "mm/space/space.h"
 
 int space_grow_in_place(struct space *space, vaddr_t end, size_t more);
-int space_move(struct space *space, vaddr_t from, size_t old_size, vaddr_t to, size_t new_size);
+int space_move(struct space *space, vaddr_t from, size_t old_size, vaddr_t to, size_t new_size,
+               bool keep_old);

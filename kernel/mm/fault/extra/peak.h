@@ -1,0 +1,32 @@
+/* The most that an address space has had in memory. */
+#pragma once
+
+#include "mm/space/space.h"
+
+/* With no fresh count. It may be out by the pages that were mapped since the last. */
+static inline size_t peak_estimate(const struct space *space)
+{
+    return MAX(load_once(&space->resident_peak),
+               load_once(&space->resident) + load_once(&space->mapped_lately));
+}
+
+/* Records a count that has just been made, and gives the peak. */
+static inline size_t peak_record(struct space *space, size_t resident)
+{
+    size_t peak = load_once(&space->resident_peak);
+
+    while (peak < resident &&
+           !__atomic_compare_exchange_n(&space->resident_peak, &peak, resident, false,
+                                        __ATOMIC_RELAXED, __ATOMIC_RELAXED))
+        continue;
+    store_once(&space->resident, resident);
+    store_once(&space->mapped_lately, 0);
+    return MAX(peak, resident);
+}
+
+/* For fork: the child starts with what its parent has now. */
+static inline void peak_inherit(struct space *child, const struct space *parent)
+{
+    child->resident = load_once(&parent->resident) + load_once(&parent->mapped_lately);
+    child->zeros_mapped = load_once(&parent->zeros_mapped);
+}
