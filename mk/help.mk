@@ -22,6 +22,8 @@ Commands
   make replay-bench     Time a long recording in Chromium
   make profile ROWS=... Count a benchmark's instructions by kernel function
   make paths LIST=fork  List the kernel functions that an operation runs
+  make labs             List the labs; docs/teaching.md has the commands that mark them
+  make lab LAB=cow DIR=path   Make a student's tree for one
   make alloclab         Build the tool that compares allocators
   make pagelab          Build the tool that compares page tables and replacement policies
   make coverage         List the lines of the allocators that the host's tests miss

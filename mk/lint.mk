@@ -6,7 +6,7 @@
 CLANG_FORMAT ?= $(call first_installed,clang-format-14 clang-format)
 CLANG_TIDY   ?= $(call first_installed,clang-tidy-14 clang-tidy)
 
-SOURCE_FOLDERS := $(wildcard kernel mkfs tests tools user)
+SOURCE_FOLDERS := $(wildcard kernel labs mkfs tests tools user)
 C_FILES         = $(shell find $(SOURCE_FOLDERS) -name '*.[ch]' -o -name '*.cc' -o -name '*.cpp')
 
 lint: lint-format lint-python lint-build lint-layers lint-tidy
@@ -15,7 +15,7 @@ lint-format: need-lint
 	$(CLANG_FORMAT) --dry-run -Werror $(C_FILES) || { echo '`make format` mends these.' >&2; exit 1; }
 
 lint-python: need-lint
-	$(call python_with,flake8) -m flake8 tests tools tools/octavo
+	$(call python_with,flake8) -m flake8 labs tests tools tools/octavo
 	$(call python_with,mypy) -m mypy --no-error-summary tools tools/octavo
 
 # A change of flags rebuilds everything, so unless -Werror is on already this has its own folder.
