@@ -12,7 +12,7 @@ EXTRA_reclaim    := $(addprefix mm/pages/extra/,family.c lru.c policy.c shmemswa
     proc/extra/thrash.c sys/extra/mlock.c
 
 # These need reclaim's knowledge of where each page is mapped.
-EXTRA_ahead      := mm/frames/extra/batch.c mm/pages/extra/batch.c mm/pages/extra/readahead.c \
+EXTRA_ahead      := mm/frames/extra/batch.c mm/pages/extra/batch% mm/pages/extra/readahead.c \
     mm/space/extra/streams.c mm/fault/extra/ahead%
 EXTRA_compaction := mm/frames/extra/mobility.c mm/reclaim/compact.c
 EXTRA_huge       := mm/mmu/extra/hugetable.c mm/pages/extra/hugeunmap.c mm/space/extra/hugefork.c \

@@ -16,7 +16,7 @@ KERNEL_ARCH := rv64imac$(shell $(XCC) -march=rv64imac_zicsr_zifencei -mabi=lp64 
 
 # The parameter makes GCC inline what is marked `inline`, even if it is not tiny. Its scheduler
 # would move work up past branches that skip it, which QEMU pays for and a debugger jumps about in.
-KERNEL_release := -O2 --param max-inline-insns-single=200 -fno-schedule-insns -g -DDEBUG=0
+KERNEL_release := -O2 --param max-inline-insns-single=200 -fno-schedule-insns -fpeel-loops -g -DDEBUG=0
 KERNEL_debug   := -O0 -g3 -DDEBUG=1 -fsanitize=undefined
 
 # Backtraces need call frame information in .debug_frame, by the stack pointer: so no frame pointer,

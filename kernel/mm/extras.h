@@ -53,8 +53,11 @@ int shmem_swap_out(struct backing *backing, struct page *const pages[], int coun
 void shmem_swap_discard(struct backing *backing, uint32_t first, uint64_t end);
 int fault_swap(struct fault *fault);
 
-/* Many pages at a time, for speed. BOOTARGS=ahead=off turns these off. */
-bool batch_put_pages(struct page *const pages[], size_t count); /* false: the caller must do it */
+/* Many pages at a time, for speed. BOOTARGS=ahead=off turns these off; false means not done. */
+size_t batch_refill(struct zone *zone, unsigned flags, struct list *list, size_t wanted);
+bool batch_put_pages(struct page *const pages[], size_t count);
+bool batch_unmap(const struct pte_run *run, struct tlb_batch *batch);
+bool batch_fork(const struct pte_run *run, uint64_t *to, bool private);
 int batch_lock_dirty(struct backing *backing, uint32_t index, struct page *pages[], int most);
 size_t fault_ahead(struct fault *fault); /* says how many more it mapped */
 void read_ahead(struct backing *backing, uint32_t missed, size_t wanted);

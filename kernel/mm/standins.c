@@ -41,6 +41,9 @@ WEAK size_t fault_ahead(struct fault *fault) { return 0; }
 WEAK void read_ahead(struct backing *backing, uint32_t missed, size_t wanted) {}
 WEAK void streams_forget(struct space *space, vaddr_t start, vaddr_t end) {}
 WEAK void streams_expect(struct space *space, vaddr_t address, vaddr_t end) {}
+WEAK size_t batch_refill(struct zone *zone, unsigned flags, struct list *list, size_t wanted) { return 0; }
+WEAK bool batch_unmap(const struct pte_run *run, struct tlb_batch *batch) { return false; }
+WEAK bool batch_fork(const struct pte_run *run, pte_t *to, bool private) { return false; }
 WEAK bool batch_put_pages(struct page *const pages[], size_t count) { return false; }
 WEAK int batch_lock_dirty(struct backing *backing, uint32_t index, struct page *pages[], int most) { return 0; }
 

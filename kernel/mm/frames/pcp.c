@@ -45,6 +45,8 @@ struct page *pcp_refill(struct zone *zone, unsigned flags, size_t floor)
     zone_lock(zone);
     if (zone->free_pages > floor)
         first = buddy_take(zone, 0, flags);
+    if (first)
+        count += batch_refill(zone, flags, list, zone->pcp_batch - 1);
 
     /* The reserve stays off the list, or any request could have it. */
     while (first && count < zone->pcp_batch && zone->free_pages > zone->watermarks[WATERMARK_MIN]) {

@@ -117,7 +117,7 @@ pte_t *pagetable_prepare(struct pagetable *table, vaddr_t address, enum table_le
 {
     pte_t *place = &table->root[level_index(LEVEL_ROOT, address)];
 
-    for (enum table_level here = LEVEL_ROOT; here > *level; here--) {
+    for (enum table_level here = LEVEL_ROOT; here > LEVEL_LEAF && here > *level; here--) {
         if (pte_read(place) == 0 && table_grow(table, place, flags) < 0)
             return NULL;
 

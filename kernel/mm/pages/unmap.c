@@ -49,7 +49,7 @@ static void unmap(struct pagetable *table, vaddr_t start, vaddr_t end, bool free
             run = pagetable_find_run(table, run.end, end);
             if (run.huge)
                 huge_unmap(table, &run, &batch);
-            else
+            else if (!batch_unmap(&run, &batch))
                 unmap_run(&run, &batch);
         }
         if (free_tables)

@@ -38,6 +38,8 @@ static void fork_run(const struct pte_run *run, pte_t *to, bool private)
 /* Copies the PTEs of one region, a leaf table at a time. Gives 0 or -ENOMEM. */
 static int fork_ptes(struct pagetable *parent, struct pagetable *child, const struct region *region)
 {
+    bool private = !(region->flags & REGION_SHARED);
+
     for (vaddr_t start = region->start; start < region->end;) {
         enum table_level level = LEVEL_LEAF;
 
@@ -56,7 +58,8 @@ static int fork_ptes(struct pagetable *parent, struct pagetable *child, const st
                 return -ENOMEM;
             spin_lock(&parent->lock);
             spin_lock_second(&child->lock); /* nobody else holds two, nor forks the child yet */
-            fork_run(&run, to, !(region->flags & REGION_SHARED));
+            if (!batch_fork(&run, to, private))
+                fork_run(&run, to, private);
             spin_unlock(&child->lock);
             spin_unlock(&parent->lock);
         }

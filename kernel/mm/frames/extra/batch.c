@@ -34,32 +34,52 @@ static size_t take_listed(struct zone *zone, unsigned flags, struct page *pages[
     return count;
 }
 
-/* The order of the next block to take: the smallest that is free, so that scraps are used up. */
-static unsigned order_to_take(struct zone *zone, unsigned flags, size_t wanted)
+/*
+ * A block of at most `wanted` pages, and its order; or NULL at the low watermark. It is the
+ * smallest that is free, so that scraps are used up. The zone is locked.
+ */
+static struct page *block_take(struct zone *zone, unsigned flags, size_t wanted, unsigned *order)
 {
     struct list *lists = zone->free_lists[mobility_of_request(flags)];
-    unsigned order = 0;
 
-    while (BIT(order + 1) <= wanted && order < MAX_ORDER && list_is_empty(&lists[order]))
-        order++;
-    return order;
+    if (wanted == 0 || zone->free_pages < zone->watermarks[WATERMARK_LOW] + wanted)
+        return NULL;
+    *order = 0;
+    while (BIT(*order + 1) <= wanted && *order < MAX_ORDER && list_is_empty(&lists[*order]))
+        ++*order;
+    return buddy_take(zone, *order, flags);
 }
 
-/* Takes up to `wanted` pages from the buddy lists, as far as the low watermark; says how many. */
-static size_t take_blocks(struct zone *zone, unsigned flags, struct page *pages[], size_t wanted)
+/* Adds up to `wanted` pages to a per-CPU list, a block at a time; says how many. Both are locked. */
+size_t batch_refill(struct zone *zone, unsigned flags, struct list *list, size_t wanted)
 {
     size_t count = 0;
+    unsigned order;
 
-    zone_lock(zone);
-    while (count < wanted && zone->free_pages >= zone->watermarks[WATERMARK_LOW] + wanted - count) {
-        unsigned order = order_to_take(zone, flags, wanted - count);
-        struct page *block = buddy_take(zone, order, flags);
+    while (ahead_enabled) {
+        struct page *block = block_take(zone, flags, wanted - count, &order);
 
         if (!block)
             break;
+        for (struct page *page = block; page < block + BIT(order); page++) {
+            page->kind = PAGE_PCP;
+            list_add_back(list, &page->link);
+        }
+        count += BIT(order);
+    }
+    return count;
+}
+
+/* Takes up to `wanted` pages from the buddy lists, and says how many. */
+static size_t take_blocks(struct zone *zone, unsigned flags, struct page *pages[], size_t wanted)
+{
+    size_t count = 0;
+    unsigned order;
+
+    zone_lock(zone);
+    for (struct page *block; (block = block_take(zone, flags, wanted - count, &order));)
         for (size_t i = 0; i < BIT(order); i++)
             pages[count++] = block + i;
-    }
     zone_unlock(zone);
     return count;
 }
@@ -72,10 +92,11 @@ size_t alloc_page_batch(struct page *pages[], size_t wanted, unsigned flags)
 
     if (zone_suits(zone, flags) && !load_once(&inject_armed_tasks)) {
         count = take_listed(zone, flags, pages, wanted);
-        if (wanted - count >= LONG_RUN)
+        if (wanted - count >= LONG_RUN / 4)
             count += take_blocks(zone, flags, pages + count, wanted - count);
         for (size_t i = 0; i < count; i++)
             page_hand_out(pages[i], flags);
+        COUNT_ADD(pgalloc, count);
     }
     for (; count < wanted; count++) {
         pages[count] = alloc_pages(0, flags | ALLOC_SPARE);

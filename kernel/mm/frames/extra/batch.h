@@ -11,12 +11,11 @@ void ahead_init(void);
 size_t alloc_page_batch(struct page *pages[], size_t wanted, unsigned flags);
 void free_page_batch(struct page *const pages[], size_t count);
 
-/* What alloc_pages does to a single page that it has found, for extras that find their own. */
+/* What alloc_pages does to a single page that it has found, but for counting it. */
 static inline void page_hand_out(struct page *page, unsigned flags)
 {
     store_once(&page->kind, PAGE_KERNEL);
     page->count = 1;
-    COUNT(pgalloc);
     PROBE(PAGES_ALLOC, page, 1);
     if (flags & ALLOC_ZERO)
         page_fill(page_address(page), 0);

@@ -129,7 +129,9 @@ struct page *alloc_page_in_hole(struct zone *zone)
         find_smallest(zone, UNMOVABLE, 0, HUGE_ORDER - 1))
         page = buddy_take(zone, 0, ALLOC_MOVABLE | ALLOC_IN_HOLE);
     zone_unlock(zone);
-    if (page)
+    if (page) {
         page_hand_out(page, 0);
+        COUNT(pgalloc);
+    }
     return page;
 }
