@@ -22,16 +22,6 @@
 #include "lib/errno.h"
 #include "sched/task.h"
 
-/* Whether a PTE lets the user make this kind of access. */
-bool pte_allows(pte_t pte, unsigned access)
-{
-    static const pte_t permissions[] = {
-        [REGION_READ] = PTE_R, [REGION_WRITE] = PTE_W, [REGION_EXEC] = PTE_X};
-    pte_t needed = PTE_V | PTE_U | permissions[access];
-
-    return (pte & needed) == needed;
-}
-
 /* Fills the fault's empty PTE, which takes over the caller's reference. The table is locked. */
 void fault_map(struct fault *fault, struct page *page, bool writable)
 {

@@ -35,9 +35,18 @@ struct fault {
 /* Whether the PTE is still what the fault saw, A aside. The table is locked. */
 #define fault_pte_is_unchanged(fault) ((pte_read((fault)->place) | PTE_A) == ((fault)->pte | PTE_A))
 
+/* Whether a PTE lets the user make this kind of access. */
+static inline bool pte_allows(pte_t pte, unsigned access)
+{
+    static const pte_t permissions[] = {
+        [REGION_READ] = PTE_R, [REGION_WRITE] = PTE_W, [REGION_EXEC] = PTE_X};
+    pte_t needed = PTE_V | PTE_U | permissions[access];
+
+    return (pte & needed) == needed;
+}
+
 int fault_handle(struct space *space, vaddr_t address, unsigned access);
 int fault_handle_or_kill(struct space *space, vaddr_t address, unsigned access);
-bool pte_allows(pte_t pte, unsigned access);
 void fault_map(struct fault *fault, struct page *page, bool writable);
 void fault_map_private(struct fault *fault, struct page *page);
 

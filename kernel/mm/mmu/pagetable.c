@@ -72,23 +72,6 @@ void pagetable_destroy(struct pagetable *table)
     table_page_free(virt_to_page(table->root));
 }
 
-/* Follows `address` down, as the hardware does. Gives the PTE where that ends, and its level. */
-pte_t *pagetable_walk(const struct pagetable *table, vaddr_t address, enum table_level *level)
-{
-    pte_t *ptes = table->root;
-    enum table_level here = LEVEL_ROOT;
-
-    for (; here > LEVEL_LEAF; here--) {
-        pte_t pte = pte_read(&ptes[level_index(here, address)]);
-
-        if (!pte_is_table(pte))
-            break;
-        ptes = pte_table(pte);
-    }
-    *level = here;
-    return &ptes[level_index(here, address)];
-}
-
 /* Hangs a new table from an empty PTE, unless another hart does so first. Gives 0 or -ENOMEM. */
 static NOINLINE int table_grow(struct pagetable *table, pte_t *place, unsigned flags)
 {

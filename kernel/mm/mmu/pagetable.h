@@ -34,11 +34,26 @@ struct pte_run {
 
 extern struct pagetable kernel_table;
 
+/* Follows `address` down, as the hardware does. Gives the PTE where that ends, and its level. */
+static inline pte_t *pagetable_walk(const struct pagetable *table, vaddr_t address,
+                                    enum table_level *level)
+{
+    pte_t *place = &table->root[level_index(LEVEL_ROOT, address)];
+
+    for (*level = LEVEL_ROOT; *level > LEVEL_LEAF; *level -= 1) {
+        pte_t pte = pte_read(place);
+
+        if (!pte_is_table(pte))
+            break;
+        place = &pte_table(pte)[level_index(*level - 1, address)];
+    }
+    return place;
+}
+
 struct page *table_page_alloc(unsigned flags);
 void table_page_free(struct page *page);
 int pagetable_init(struct pagetable *table);
 void pagetable_destroy(struct pagetable *table);
-pte_t *pagetable_walk(const struct pagetable *table, vaddr_t address, enum table_level *level);
 pte_t *pagetable_prepare(struct pagetable *table, vaddr_t address, enum table_level *level,
                          unsigned flags);
 pte_t pagetable_peek(const struct pagetable *table, vaddr_t address);
