@@ -7,7 +7,7 @@ HOSTED_KERNEL := \
     $(patsubst %,kernel/base/%.c,bootargs lockorder spinlock) \
     $(wildcard $(patsubst %,kernel/mm/%/*.c,probe frames frames/extra slab)) \
     $(patsubst %,kernel/mm/mmu/%.c,asid pagetable tlb extra/hugetable extra/vmalloc) \
-    kernel/mm/slab/extra/magazine.c kernel/mm/pages/radix.c kernel/inspect/slabs.c \
+    kernel/mm/slab/extra/magazine.c kernel/lib/radix.c kernel/inspect/slabs.c \
     kernel/check/events.c kernel/check/poison.c
 HOSTED_SOURCES := $(HOSTED_KERNEL) $(wildcard $(STANDIN)/*.c)
 

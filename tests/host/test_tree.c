@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "lib/errno.h"
+#include "lib/radix.h"
 #include "lib/tree.h"
-#include "mm/pages/radix.h"
 #include "mm/probe/extra/inject.h"
 
 #define NODES 300

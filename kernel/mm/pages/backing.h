@@ -5,8 +5,8 @@
  */
 #pragma once
 
+#include "lib/radix.h"
 #include "lib/tree.h"
-#include "mm/pages/radix.h"
 #include "mm/pages/userpage.h"
 #include "sched/sleeplock.h"
 

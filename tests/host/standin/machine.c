@@ -6,10 +6,10 @@
 
 #include "arch/mmu.h"
 #include "base/print.h"
+#include "lib/radix.h"
 #include "mm/frames/zone.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/mmu/pagetable.h"
-#include "mm/pages/radix.h"
 #include "mm/probe/counters.h"
 #include "mm/probe/extra/inject.h"
 #include "mm/slab/kmalloc.h"

@@ -5,7 +5,7 @@
  *
  * A node knows which of its slots lead to a marked value, so finding those takes no long search.
  */
-#include "mm/pages/radix.h"
+#include "lib/radix.h"
 
 #include "lib/errno.h"
 #include "mm/slab/slab.h"
