@@ -18,6 +18,7 @@
 #include "fs/fdtable.h"
 #include "fs/fs.h"
 #include "lib/errno.h"
+#include "lib/radix.h"
 #include "lib/string.h"
 #include "mm/frames/zone.h"
 #include "mm/mmu/pagetable.h"
@@ -47,6 +48,26 @@ static void extra_start(void (*init)(void))
         init();
 }
 
+static struct kmem_cache *radix_nodes;
+
+static struct radix_node *radix_node_take(void)
+{
+    return kmem_cache_alloc(radix_nodes, ALLOC_ATOMIC | ALLOC_ZERO);
+}
+
+static void radix_node_give(struct radix_node *node)
+{
+    kmem_cache_free(radix_nodes, node);
+}
+
+static void radix_nodes_init(void)
+{
+    static const struct radix_memory memory = {radix_node_take, radix_node_give};
+
+    radix_nodes = kmem_cache_require("radix_node", sizeof(struct radix_node));
+    radix_init(&memory);
+}
+
 static void memory_init(void)
 {
     unsigned asid_bits_present = mmu_probe_asid_bits();
@@ -63,7 +84,7 @@ static void memory_init(void)
     extra_start(vmalloc_init);
     kernel_map_enter();
 
-    radix_init();
+    radix_nodes_init();
     user_pages_init();
     space_init();
     extra_start(lru_init);

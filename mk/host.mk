@@ -3,11 +3,11 @@
 
 STANDIN := tests/host/standin
 HOSTED_KERNEL := \
-    $(patsubst %,kernel/lib/%.c,format string tree) \
+    $(patsubst %,kernel/lib/%.c,format radix string tree) \
     $(patsubst %,kernel/base/%.c,bootargs lockorder spinlock) \
     $(wildcard $(patsubst %,kernel/mm/%/*.c,probe frames frames/extra slab)) \
     $(patsubst %,kernel/mm/mmu/%.c,asid pagetable tlb extra/hugetable extra/vmalloc) \
-    kernel/mm/slab/extra/magazine.c kernel/lib/radix.c kernel/inspect/slabs.c \
+    kernel/mm/slab/extra/magazine.c kernel/inspect/slabs.c \
     kernel/check/events.c kernel/check/poison.c
 HOSTED_SOURCES := $(HOSTED_KERNEL) $(wildcard $(STANDIN)/*.c)
 

@@ -8,34 +8,34 @@
 #include "lib/radix.h"
 
 #include "lib/errno.h"
-#include "mm/slab/slab.h"
 
-#define RADIX_BITS                6
-#define RADIX_SLOTS               BIT(RADIX_BITS)
 #define slot_number(index, level) (((uint64_t)(index) >> ((level)*RADIX_BITS)) % RADIX_SLOTS)
 #define radix_covers(radix, index) \
     ((radix)->root && (uint64_t)(index) >> ((radix)->levels * RADIX_BITS) == 0)
 
-struct radix_node {
-    uint64_t has[2];          /* for each enum radix_kind, a bit for each slot that leads to one */
-    void *slots[RADIX_SLOTS]; /* values at level 0, and nodes above it */
-};
+static const struct radix_memory *memory;
 
-static struct kmem_cache *node_cache;
-
-void radix_init(void)
+void radix_init(const struct radix_memory *source)
 {
-    node_cache = kmem_cache_require("radix_node", sizeof(struct radix_node));
+    memory = source;
+}
+
+/* The place for `index`, which those up to the next multiple of RADIX_SLOTS follow; or NULL. */
+void *const *radix_slots(const struct radix *radix, uint32_t index)
+{
+    struct radix_node *node = radix_covers(radix, index) ? radix->root : NULL;
+
+    for (int level = (int)radix->levels - 1; node && level > 0; level--)
+        node = node->slots[slot_number(index, level)];
+    return node ? &node->slots[slot_number(index, 0)] : NULL;
 }
 
 /* The value at `index`, or NULL. */
 void *radix_get(const struct radix *radix, uint32_t index)
 {
-    void *found = radix_covers(radix, index) ? radix->root : NULL;
+    void *const *slot = radix_slots(radix, index);
 
-    for (int level = (int)radix->levels - 1; found && level >= 0; level--)
-        found = ((struct radix_node *)found)->slots[slot_number(index, level)];
-    return found;
+    return slot ? *slot : NULL;
 }
 
 /* The first value of a kind at or after *index under `node`. Moves *index to it, or past the node.
@@ -89,7 +89,7 @@ static struct radix_node *node_update(struct radix_node *node, int level, uint32
         node->has[RADIX_MARKED] |= BIT(slot);
     if (node->has[RADIX_ANY])
         return node;
-    kmem_cache_free(node_cache, node);
+    memory->give(node);
     return NULL;
 }
 
@@ -111,7 +111,7 @@ void radix_clear(struct radix *radix, uint32_t index)
 int radix_set(struct radix *radix, uint32_t index, void *value)
 {
     while (!radix_covers(radix, index)) {
-        struct radix_node *top = kmem_cache_alloc(node_cache, ALLOC_ATOMIC | ALLOC_ZERO);
+        struct radix_node *top = memory->take();
 
         if (!top)
             return -ENOMEM;
@@ -132,7 +132,7 @@ int radix_set(struct radix *radix, uint32_t index, void *value)
         void **slot = &node->slots[slot_number(index, level)];
 
         if (!*slot)
-            *slot = kmem_cache_alloc(node_cache, ALLOC_ATOMIC | ALLOC_ZERO);
+            *slot = memory->take();
         node = *slot;
     }
 

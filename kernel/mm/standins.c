@@ -115,10 +115,8 @@ WEAK void reclaim_drop_caches(bool pages, bool objects)
     for (long left = COUNTER_READ(nr_file_pages) + COUNTER_READ(nr_shmem); pages && left > 0;
          left--) {
         spin_lock(&cached_lock);
-
         struct page *page = list_item(&cached, cached.next, struct page, link);
         bool ours = page && page_try_lock(page);
-
         if (page) {
             list_remove(&page->link);
             list_add_back(&cached, &page->link);

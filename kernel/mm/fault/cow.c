@@ -38,7 +38,6 @@ int fault_copy(struct fault *fault)
         return 0;
 
     struct page *copy = user_page_alloc(PAGE_ANON, original == zero_page ? ALLOC_ZERO : 0);
-
     if (!copy) {
         page_put(original);
         return -ENOMEM;

@@ -94,7 +94,6 @@ static enum fault_case fault_classify(const struct fault *fault, enum table_leve
         return write ? CASE_ANON : CASE_ZERO;
 
     const struct page *page = pte_page(fault->pte);
-
     return load_once(&page->kind) == PAGE_ANON && page_refs(page) == 1 ? CASE_REUSE : CASE_COPY;
 }
 
@@ -106,14 +105,12 @@ static int fault_resolve(struct fault *fault)
         return -EFAULT;
 
     unsigned allowed = fault->region->flags;
-
     if (allowed & REGION_WRITE)
         allowed |= REGION_READ; /* no PTE can allow writing alone */
     if (!(allowed & fault->access))
         return -EACCES;
 
     enum table_level level = huge_is_wanted(fault) ? LEVEL_MIDDLE : LEVEL_LEAF;
-
     fault->place = pagetable_prepare(&fault->space->table, fault->address, &level, ALLOC_SLEEP);
     if (!fault->place)
         return -ENOMEM;
@@ -133,12 +130,9 @@ int fault_handle(struct space *space, vaddr_t address, unsigned access)
 
     PROBE(FAULT_BEGIN, &fault, 0);
     sleeplock_share(&space->lock);
-
     int error = fault_resolve(&fault);
-
     if (!error) {
         size_t ahead = fault_ahead(&fault);
-
         peak_note_fault(&fault, 1 + ahead);
         PROBE(FAULT, &fault, ahead);
         counter_add(cases[fault.kind].counter, 1);

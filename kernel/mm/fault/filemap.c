@@ -47,7 +47,6 @@ int fault_dirty(struct fault *fault)
         backing->ops->throttle(backing);
 
     int error = page_fetch(fault, &page);
-
     if (error)
         return error;
     page_lock(page); /* keeps out truncation and write-back */
@@ -78,7 +77,6 @@ int fault_file_copy(struct fault *fault)
         return error;
 
     struct page *copy = user_page_alloc(PAGE_ANON, ALLOC_SLEEP);
-
     if (copy) {
         page_copy(page_address(copy), page_address(page));
         COUNT(page_copy);

@@ -17,14 +17,13 @@
 /* Finds a user's byte for the kernel, faulting it in if need be. On success the table is locked. */
 static inline int user_lock(struct space *space, vaddr_t address, unsigned access, char **found)
 {
+    int error = 0;
+
     might_sleep();
-    for (int error = 0; error >= 0;) {
+    while (error >= 0) {
         enum table_level level;
-
         spin_lock(&space->table.lock);
-
         pte_t *place = pagetable_walk(&space->table, address, &level), pte = pte_read(place);
-
         if (likely(pte_allows(pte, access))) {
             if (!(pte & PTE_A))
                 pte_change(place, pte | PTE_A);
@@ -34,12 +33,12 @@ static inline int user_lock(struct space *space, vaddr_t address, unsigned acces
         spin_unlock(&space->table.lock);
 
         /* Only a running program is worth killing another for; exec can just be refused. */
-        if (space == current_task()->space)
-            error = fault_handle_or_kill(space, address, access);
-        else if ((error = fault_handle(space, address, access)) < 0)
-            return error;
+        if (space != current_task()->space)
+            error = fault_handle(space, address, access);
+        else if (fault_handle_or_kill(space, address, access) < 0)
+            error = -EFAULT;
     }
-    return -EFAULT;
+    return error;
 }
 
 /* Copies a page at a time: to the user's memory if `access` is REGION_WRITE, or else from it. */
@@ -52,7 +51,6 @@ static inline int user_copy(struct space *space, vaddr_t address, char *bytes, s
         size_t piece = MIN(size, PAGE_SIZE - address % PAGE_SIZE);
         char *user;
         int error = user_lock(space, address, access, &user);
-
         if (error)
             return error;
         if (access == REGION_WRITE)
@@ -95,12 +93,10 @@ ssize_t copy_string_from_user(char *to, vaddr_t from, size_t room)
 
     for (size_t done = 0; done < room;) {
         size_t piece = MIN(room - done, stride - (from + done) % stride);
-
         if (copy_from_user(to + done, from + done, piece) < 0)
             return -EFAULT;
 
         size_t length = strnlen(to + done, piece);
-
         if (length < piece)
             return done + length;
         done += piece;
@@ -119,7 +115,6 @@ int user_word_replace(vaddr_t address, uint32_t old, uint32_t wanted)
         return -EFAULT;
 
     bool replaced = __sync_bool_compare_and_swap((uint32_t *)word, old, wanted);
-
     spin_unlock(&space->table.lock);
     return replaced;
 }

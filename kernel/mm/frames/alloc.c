@@ -11,13 +11,12 @@
 bool (*alloc_pressure_hook)(unsigned order, unsigned *flags, int attempt);
 
 /* A block from the nearest zone that stays above this watermark without it; or NULL. */
-static struct page *take_from_zones(unsigned order, unsigned flags, enum watermark mark)
+static NOINLINE struct page *take_from_zones(unsigned order, unsigned flags, enum watermark mark)
 {
     for (struct zone **next = zone_preferences[cpu_node()]; *next; next++) {
         struct zone *zone = *next;
         size_t floor = zone->watermarks[flags & ALLOC_HUGE ? WATERMARK_LOW : mark];
         struct page *page = NULL;
-
         if (!zone_suits(zone, flags))
             continue;
         if (mark == WATERMARK_MIN && (flags & ALLOC_RESERVE))
@@ -26,7 +25,6 @@ static struct page *take_from_zones(unsigned order, unsigned flags, enum waterma
             floor /= 2;
 
         bool has_room = load_once(&zone->free_pages) >= floor + BIT(order);
-
         if (order == 0) {
             page = pcp_take(zone, flags);
             if (!page && has_room)
@@ -45,12 +43,11 @@ static struct page *take_from_zones(unsigned order, unsigned flags, enum waterma
 }
 
 /* Tries again for as long as reclaim makes progress, and once more with every hart's pages. */
-static struct page *take_under_pressure(unsigned order, unsigned flags)
+static NOINLINE struct page *take_under_pressure(unsigned order, unsigned flags)
 {
     for (int attempt = 0; alloc_pressure_hook && alloc_pressure_hook(order, &flags, attempt);
          attempt++) {
         struct page *page = take_from_zones(order, flags, WATERMARK_MIN);
-
         if (page)
             return page;
     }
@@ -97,7 +94,6 @@ static NOINLINE NORETURN void report_bad_free(const struct page *page, size_t co
         panic("wild free: %p is not a struct page", page);
 
     pfn_t pfn = page_to_pfn(page);
-
     DEBUG_PROBE(BAD_FREE, page_address(page), 0);
     if (page_is_free(page))
         panic("double free: frame %#lx is already free", pfn);
@@ -108,7 +104,7 @@ static NOINLINE NORETURN void report_bad_free(const struct page *page, size_t co
 }
 
 /* Gives consecutive pages to the buddy lists. */
-static void give_to_zone(struct page *page, size_t count)
+static NOINLINE void give_to_zone(struct page *page, size_t count)
 {
     struct zone *zone = page_zone(page);
 
@@ -146,7 +142,6 @@ struct page *alloc_pages_exact(size_t size, unsigned flags)
 
     size_t count = DIV_UP(size, PAGE_SIZE);
     struct page *page = alloc_pages(log2_up(count), flags);
-
     if (page && page->count > count) {
         COUNT_ADD(pgfree, page->count - count);
         PROBE(PAGES_TRIM, page + count, page->count - count);

@@ -63,7 +63,6 @@ struct page *buddy_take(struct zone *zone, unsigned order, unsigned flags)
         return NULL;
 
     struct page *page = list_first(&lists[found], struct page, link);
-
     PROBE(BLOCK_TAKE, page, found);
     block_unlist(zone, page);
     for (; found > order; found--)
@@ -80,7 +79,6 @@ void buddy_give(struct zone *zone, struct page *page, unsigned order)
     for (; order < MAX_ORDER; order++) {
         /* page_array starts on a block of the largest order, so its indices serve for the XOR. */
         struct page *buddy = &page_array[(page - page_array) ^ BIT(order)];
-
         if (order >= HUGE_ORDER && page_zone(buddy) != zone)
             break;
         if (load_once(&buddy->kind) != PAGE_FREE || buddy->order != order)
@@ -97,7 +95,6 @@ void buddy_give_range(struct zone *zone, struct page *page, size_t count)
     while (count > 0) {
         size_t number = page - page_array;
         unsigned order = 0;
-
         while (order < MAX_ORDER && BIT(order + 1) <= count && IS_ALIGNED(number, BIT(order + 1)))
             order++;
         buddy_give(zone, page, order);

@@ -72,7 +72,6 @@ static void *boot_alloc(const struct machine *board, size_t size)
     for (int i = 0; i < board->memory_count; i++) {
         for (struct stretch stretch = {0}; stretch_next(&stretch, &board->memory[i]);) {
             paddr_t start = stretch.start * PAGE_SIZE;
-
             if (start + size <= stretch.end * PAGE_SIZE) {
                 range_take(start, start + size);
                 return memset(phys_to_virt(start), 0, size);
@@ -108,7 +107,6 @@ void frames_init(const struct machine *board, paddr_t image_start, paddr_t image
     }
 
     size_t block_size = HUGE_PAGES * sizeof(struct page) + sizeof(struct pageblock);
-
     page_array_place(boot_alloc(board, (end_pfn - first_pfn) / HUGE_PAGES * block_size));
     for (int i = 0; i < board->memory_count; i++)
         for (struct stretch stretch = {0}; stretch_next(&stretch, &board->memory[i]);)

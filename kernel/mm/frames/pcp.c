@@ -16,8 +16,9 @@
 /* The hottest page of this hart's list, or NULL if it is empty. */
 struct page *pcp_take(struct zone *zone, unsigned flags)
 {
+    int mobility = mobility_of_request(flags);
     struct pcp *pcp = &zone->pcp[cpu_id()];
-    struct list *list = &pcp->pages[mobility_of_request(flags)];
+    struct list *list = &pcp->pages[mobility];
     struct page *page = NULL;
 
     spin_lock(&pcp->lock);
@@ -51,7 +52,6 @@ struct page *pcp_refill(struct zone *zone, unsigned flags, size_t floor)
     /* The reserve stays off the list, or any request could have it. */
     while (first && count < zone->pcp_batch && zone->free_pages > zone->watermarks[WATERMARK_MIN]) {
         struct page *page = buddy_take(zone, 0, flags);
-
         page->kind = PAGE_PCP;
         list_add_back(list, &page->link);
         count++;
@@ -69,12 +69,13 @@ struct page *pcp_refill(struct zone *zone, unsigned flags, size_t floor)
 /* Frees one page. It goes to the hot end, since its bytes may be in this hart's cache still. */
 void pcp_give(struct page *page)
 {
+    int mobility = mobility_of_block(page, 0);
     struct zone *zone = page_zone(page);
     struct pcp *pcp = &zone->pcp[cpu_id()];
 
     spin_lock(&pcp->lock);
     store_once(&page->kind, PAGE_PCP);
-    list_add_front(&pcp->pages[mobility_of_block(page, 0)], &page->link);
+    list_add_front(&pcp->pages[mobility], &page->link);
     store_once(&pcp->count, pcp->count + 1);
     spin_unlock(&pcp->lock);
     if (load_once(&pcp->count) > zone->pcp_high)
@@ -91,7 +92,6 @@ void pcp_drain(struct zone *zone, struct pcp *pcp, size_t most)
     for (struct list *list = pcp->pages; list < pcp->pages + MOBILITY_COUNT; list++) {
         struct page *page = NULL;
         size_t count = 0;
-
         for (; count < most && !list_is_empty(list); count++) {
             page = list_last(list, struct page, link);
             list_remove(&page->link);

@@ -30,7 +30,6 @@ static struct zone *zone_for(int node, bool is_dma32)
             return zone;
 
     struct zone *zone = memset(&zones[zone_count++], 0, sizeof(*zone));
-
     zone->name = is_dma32 ? "DMA32" : "Normal";
     zone->node = node;
     zone->is_dma32 = is_dma32;
@@ -52,12 +51,10 @@ void zones_add_frames(int node, pfn_t start, pfn_t end)
 {
     for (pfn_t next; start < end; start = next) {
         struct page *page = pfn_to_page(start);
-
         if (!page_zone(page))
             page_zone(page) = zone_for(node % MAX_NODES, start < 4 * GiB / PAGE_SIZE);
 
         struct zone *zone = page_zone(page);
-
         next = MIN(end, ALIGN_UP(start + 1, HUGE_PAGES));
         zone->start_pfn = MIN(zone->start_pfn, start);
         zone->end_pfn = MAX(zone->end_pfn, next);
@@ -73,7 +70,6 @@ void zones_finish(void)
 {
     for_each_zone(zone) {
         size_t min = MIN(MAX(zone->managed / 128, RESERVE_LEAST), RESERVE_MOST);
-
         min = MIN(min, zone->managed / 16);
         zone->watermarks[WATERMARK_MIN] = min;
         zone->watermarks[WATERMARK_LOW] = 2 * min;
@@ -83,7 +79,6 @@ void zones_finish(void)
     }
     for (int node = 0; node < MAX_NODES; node++) {
         struct zone **next = zone_preferences[node];
-
         for (int distance = 0; distance < MAX_NODES; distance++)
             for (int is_dma32 = 0; is_dma32 <= 1; is_dma32++)
                 for_each_zone(zone)

@@ -45,7 +45,6 @@ struct asid asid_allocate(void)
     }
 
     struct asid asid = {asid_generation, asid_next++};
-
     spin_unlock(&asid_lock);
     return asid;
 }

@@ -20,12 +20,10 @@ static void map_stretch(paddr_t start, paddr_t end, pte_t permissions)
 {
     for (start = ALIGN_UP(start, PAGE_SIZE); start + PAGE_SIZE <= end;) {
         enum table_level level = LEVEL_ROOT;
-
         while (!IS_ALIGNED(start, level_size(level)) || end - start < level_size(level))
             level--;
 
         pte_t *place = pagetable_prepare(&kernel_table, DIRECT_MAP + start, &level, ALLOC_SLEEP);
-
         if (!place)
             panic("no memory for the kernel's page tables");
         pte_fill(place, pte_make(start / PAGE_SIZE, permissions | PTE_V | PTE_G | PTE_A));
@@ -38,7 +36,6 @@ static void map_ram(const struct machine *board, paddr_t start, paddr_t end)
 {
     for (int i = 0; i < board->reserved_count; i++) {
         const struct machine_range *hole = &board->reserved[i];
-
         if (hole->no_map && hole->start < end && hole->end > start) {
             map_ram(board, start, hole->start);
             start = hole->end;

@@ -105,7 +105,6 @@ pte_t *pagetable_prepare(struct pagetable *table, vaddr_t address, enum table_le
             return NULL;
 
         pte_t pte = pte_read(place);
-
         if (!pte_is_table(pte)) {
             *level = here;
             break;
@@ -139,7 +138,6 @@ struct pte_run pagetable_find_run(struct pagetable *table, vaddr_t start, vaddr_
         size_t size = level_size(level), index = level_index(level, start);
         size_t lowest = virt_to_page(place)->lowest;
         vaddr_t stop = MIN(end, ALIGN_UP(start + 1, HUGE_SIZE));
-
         if (index < lowest)
             start = ALIGN_DOWN(start, size) + (lowest - index) * size;
         else if (level == LEVEL_LEAF)
@@ -173,7 +171,6 @@ void pagetable_prune(struct pagetable *table, vaddr_t start, vaddr_t end, struct
 {
     for (vaddr_t stop; start < end; start = stop) {
         pte_t *upper = &table->root[level_index(LEVEL_ROOT, start)], pte = pte_read(upper);
-
         stop = MIN(end, ALIGN_UP(start + 1, level_size(LEVEL_ROOT)));
         if (!pte_is_table(pte))
             continue;

@@ -42,7 +42,6 @@ static void context_enter(struct hart_tlb *hart, struct tlb_context *context, cp
 
     struct asid asid = context->asid;
     bool clean = context->clean & me;
-
     context->active |= me;
     context->clean |= me;
     spin_unlock(&context->lock);
@@ -118,10 +117,8 @@ void tlb_fence(struct tlb_context *context, vaddr_t start, size_t size)
 
     /* The lock orders us against context_enter: a hart is either in `active`, or not `clean`. */
     spin_lock(&context->lock);
-
     cpumask_t outdated = context->outdated, current = context->active & ~outdated;
     unsigned asid = context->asid.number;
-
     context->clean &= current;
     spin_unlock(&context->lock);
 
@@ -153,9 +150,7 @@ void tlb_fence_here(void)
 void tlb_fence_code(struct tlb_context *context)
 {
     spin_lock(&context->lock);
-
     cpumask_t active = context->active;
-
     context->clean &= active;
     spin_unlock(&context->lock);
     mmu_fence_code(active);

@@ -26,9 +26,7 @@ void backing_init(struct backing *backing, enum page_kind kind, const struct bac
 struct page *pagecache_find(struct backing *backing, uint32_t index)
 {
     spin_lock(&backing->lock);
-
     struct page *page = radix_get(&backing->pages, index);
-
     if (page)
         page_get(page);
     spin_unlock(&backing->lock);
@@ -39,9 +37,7 @@ struct page *pagecache_find(struct backing *backing, uint32_t index)
 struct page *pagecache_find_next(struct backing *backing, uint32_t *index, enum radix_kind kind)
 {
     spin_lock(&backing->lock);
-
     struct page *page = radix_next(&backing->pages, index, kind);
-
     if (page)
         page_get(page);
     spin_unlock(&backing->lock);
@@ -96,9 +92,7 @@ bool pagecache_evict(struct page *page)
     struct backing *backing = page->backing;
 
     spin_lock(&backing->lock);
-
     bool idle = page_refs(page) == 2 && !page_test(page, PAGE_DIRTY);
-
     if (idle)
         page_uncache(page);
     spin_unlock(&backing->lock);
@@ -109,9 +103,7 @@ bool pagecache_evict(struct page *page)
 void pagecache_clear_tail(struct backing *backing, struct page *page)
 {
     spin_lock(&backing->lock);
-
     size_t used = backing->size % PAGE_SIZE;
-
     if (page->index == backing->size / PAGE_SIZE &&
         !(backing->growing && page_test(page, PAGE_VALID)))
         memset((char *)page_address(page) + used, 0, PAGE_SIZE - used);
@@ -127,7 +119,6 @@ int pagecache_read(struct backing *backing, struct page *const pages[], int coun
     /* Truncation may have gone by just before they were added. From now on it will find them. */
     bool inside = backing_covers(backing, pages[count - 1]->index);
     int status = inside ? backing->ops->read(backing, pages, count) : -ENXIO;
-
     for (int i = 0; i < count; i++) {
         if (status < 0) {
             pagecache_remove(backing, pages[i]);
@@ -146,7 +137,6 @@ int pagecache_get(struct backing *backing, uint64_t index, struct page **result)
 {
     for (int waited = 0; backing_covers(backing, index); waited = 1) {
         struct page *page = *result = pagecache_find(backing, index);
-
         if (page && page_test(page, PAGE_VALID))
             return waited;
         if (page) {
@@ -157,7 +147,6 @@ int pagecache_get(struct backing *backing, uint64_t index, struct page **result)
         }
 
         int status = pagecache_add(backing, index, ALLOC_SLEEP, result);
-
         if (status == 0) {
             status = pagecache_read(backing, result, 1);
             if (status < 0)
@@ -174,7 +163,6 @@ void pagecache_discard(struct backing *backing, uint32_t first, uint64_t end)
 {
     while (first < end) {
         struct page *page = pagecache_find_next(backing, &first, RADIX_ANY);
-
         if (!page)
             return;
         page_lock(page);

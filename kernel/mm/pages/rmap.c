@@ -78,7 +78,6 @@ void rmap_apply(struct backing *backing, uint64_t first, uint64_t end,
          mapping = rmap_next(backing, mapping, first, end)) {
         uint64_t from = MAX(first, mapping->index) - mapping->index;
         uint64_t to = MIN(end, mapping->node.weight) - mapping->index;
-
         action(mapping->table, mapping->start + from * PAGE_SIZE, mapping->start + to * PAGE_SIZE);
         sched_pause_point();
     }

@@ -33,7 +33,6 @@ struct backing *shmem_create(uint64_t size)
     static const struct backing_ops ops = {
         .read = shmem_swap_in, .write = shmem_swap_out, .hold = shmem_hold, .drop = shmem_drop};
     struct shmem *shmem = kmalloc(sizeof(*shmem), ALLOC_SLEEP);
-
     if (!shmem)
         return NULL;
     backing_init(&shmem->backing, PAGE_SHARED, &ops, size);

@@ -15,12 +15,10 @@ static void unmap_run(const struct pte_run *run, struct tlb_batch *batch)
 {
     for (size_t i = 0; i < run->count; i++) {
         pte_t pte = pte_read(&run->ptes[i]);
-
         if (pte == 0)
             continue;
 
         struct page *page = pte_page(pte);
-
         pte_clear(&run->ptes[i]);
         if (pte & PTE_LOCKED)
             mlock_note(pte & ~PTE_LOCKED, false);
@@ -43,7 +41,6 @@ static void unmap(struct pagetable *table, vaddr_t start, vaddr_t end, bool free
     tlb_batch_init(&batch, &table->tlb, pages_put);
     while (start < end) {
         struct pte_run run = {.end = start};
-
         spin_lock(&table->lock);
         for (int runs = 0; runs < RUNS_PER_HOLD && run.end < end; runs++) {
             run = pagetable_find_run(table, run.end, end);

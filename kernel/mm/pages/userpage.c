@@ -116,7 +116,6 @@ void page_unlock(struct page *page)
 {
     if (page_clear(page, PAGE_BUSY | PAGE_WAITERS) & PAGE_WAITERS) {
         struct page_waiters *waiters = &page_waiters[page_to_pfn(page) % WAIT_QUEUES];
-
         spin_lock(&waiters->lock);
         waitq_wake_all(&waiters->queue);
         spin_unlock(&waiters->lock);

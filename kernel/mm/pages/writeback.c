@@ -81,7 +81,6 @@ int writeback_pages(struct page *const pages[], int count)
     pagecache_clear_tail(backing, pages[count - 1]);
 
     int error = backing->ops->write(backing, pages, count);
-
     for (int i = 0; i < count; i++) {
         if (error)
             writeback_mark_dirty(pages[i]);
@@ -101,7 +100,6 @@ int writeback_backing(struct backing *backing)
 
     for (uint32_t index = 0; (pages[0] = pagecache_find_next(backing, &index, RADIX_MARKED));) {
         int count = 1, error = 0;
-
         page_lock(pages[0]); /* which waits for a write that somebody else began */
         if (pages[0]->backing == backing && page_test(pages[0], PAGE_DIRTY)) {
             count += batch_lock_dirty(backing, index + 1, pages + 1, CLUSTER_PAGES - 1);

@@ -30,7 +30,6 @@ void kmalloc_init(void)
 
     for (size_t i = 0; i < ARRAY_LEN(classes); i++) {
         struct kmem_cache *cache = kmem_cache_require(classes[i].name, classes[i].size);
-
         for (; units * SLAB_ALIGN <= classes[i].size; units++)
             cache_for_size[units] = cache;
     }
@@ -43,7 +42,6 @@ void *kmalloc(size_t size, unsigned flags)
         return kmem_cache_alloc(cache_for_size[DIV_UP(size, SLAB_ALIGN)], flags);
 
     struct page *page = alloc_pages_exact(size, flags & ~ALLOC_MOVABLE);
-
     if (!page)
         return NULL;
     store_once(&page->kind, PAGE_KMALLOC);

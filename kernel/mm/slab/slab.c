@@ -42,7 +42,6 @@ static struct page *slab_create(struct kmem_cache *cache, unsigned flags)
         return NULL;
 
     char *base = page_address(slab);
-
     for (size_t i = 0; i < BIT(cache->order); i++) {
         store_once(&slab[i].kind, PAGE_SLAB);
         slab[i].cache = cache;
@@ -64,7 +63,6 @@ static size_t cache_trim(struct kmem_cache *cache, size_t keep)
 
     while (cache->empty_count > keep) {
         struct page *slab = list_last(&cache->empty, struct page, link);
-
         list_remove(&slab->link);
         cache->empty_count--;
         cache->slab_count--;
@@ -98,13 +96,11 @@ void slab_account(struct kmem_cache *cache, struct page *slab, int change)
 }
 
 /* Takes an object from a partial slab, or else an empty one, or else a new one. NULL on failure. */
-static void *slab_take(struct kmem_cache *cache, unsigned flags)
+static NOINLINE void *slab_take(struct kmem_cache *cache, unsigned flags)
 {
     spin_lock(&cache->lock);
-
     struct list *list = list_is_empty(&cache->partial) ? &cache->empty : &cache->partial;
     struct page *slab = list_item(list, list->next, struct page, link);
-
     if (!slab || !zone_suits(page_zone(slab), flags)) {
         spin_unlock(&cache->lock);
         slab = slab_create(cache, flags);
@@ -118,7 +114,6 @@ static void *slab_take(struct kmem_cache *cache, unsigned flags)
 
     uint8_t *base = page_address(slab), *states = base + cache->states;
     size_t number = 0;
-
     while (load_once(&states[number]) != OBJECT_FREE)
         number++;
     store_once(&states[number], OBJECT_LIVE);
@@ -144,7 +139,6 @@ void *kmem_cache_alloc(struct kmem_cache *cache, unsigned flags)
         return NULL;
 
     void *object = magazine_pop(cache, flags);
-
     if (!object)
         object = slab_take(cache, flags);
     if (!object)
@@ -223,7 +217,6 @@ struct kmem_cache *kmem_cache_create(const char *name, size_t size, void (*const
         return NULL;
 
     struct kmem_cache *cache = kmem_cache_alloc(&cache_of_caches, ALLOC_SLEEP);
-
     if (cache)
         cache_init(cache, name, size, construct);
     return cache;

@@ -20,7 +20,6 @@ static void fork_run(const struct pte_run *run, pte_t *to, bool private)
 {
     for (size_t i = 0; i < run->count; i++) {
         pte_t pte = pte_read(&run->ptes[i]);
-
         if (pte == 0)
             continue;
         if (pte & PTE_FRAME)
@@ -42,18 +41,14 @@ static int fork_ptes(struct pagetable *parent, struct pagetable *child, const st
 
     for (vaddr_t start = region->start; start < region->end;) {
         enum table_level level = LEVEL_LEAF;
-
         spin_lock(&parent->lock);
-
         struct pte_run run = pagetable_find_run(parent, start, region->end);
-
         spin_unlock(&parent->lock); /* since making the child's table may sleep */
         if (run.huge) {
             if (huge_fork(parent, child, &run) < 0)
                 return -ENOMEM;
         } else if (run.count > 0) {
             pte_t *to = pagetable_prepare(child, run.start, &level, ALLOC_SLEEP);
-
             if (!to)
                 return -ENOMEM;
             spin_lock(&parent->lock);
@@ -93,10 +88,8 @@ static int fork_region(struct space *parent, struct space *child, const struct r
 struct space *space_fork(struct space *parent)
 {
     sleeplock_acquire(&parent->lock);
-
     struct space *child = space_create(parent);
     int error = child ? 0 : -ENOMEM;
-
     if (child) {
         child->heap_start = parent->heap_start;
         child->heap_end = parent->heap_end;

@@ -21,7 +21,6 @@ vaddr_t space_choose_address(const struct space *space, vaddr_t hint, size_t siz
 
     /* A multiple of 2 MiB needs fewer leaf tables if it is aligned, and may get huge pages. */
     vaddr_t aligned = IS_ALIGNED(size, HUGE_SIZE) ? regions_find_gap(space, size, HUGE_SIZE) : 0;
-
     return aligned ? aligned : regions_find_gap(space, size, PAGE_SIZE);
 }
 
@@ -42,7 +41,6 @@ int space_unmap(struct space *space, vaddr_t start, vaddr_t end)
     streams_forget(space, start, end);
     while (region && region->start < end) {
         struct region *next = region->end < end ? region_next(region) : NULL;
-
         if (region->start < start)
             region_resize(space, region, region->start, start);
         else if (region->end > end)
@@ -72,7 +70,6 @@ int space_map(struct space *space, vaddr_t start, vaddr_t end, unsigned flags,
         return -ENOMEM;
 
     struct region *region = region_create(start, end, flags, backing, index);
-
     if (!region)
         return -ENOMEM;
     if (overlaps && space_unmap(space, start, end) < 0) {

@@ -16,14 +16,11 @@ static pte_t region_conform(struct pagetable *table, const struct region *region
 
     for (vaddr_t start = region->start; start < region->end;) {
         spin_lock(&table->lock);
-
         struct pte_run run = pagetable_find_run(table, start, region->end);
-
         if (flags & PTE_X)
             tlb_fence_code(&table->tlb); /* or what was stored there might not be what runs */
         for (size_t i = 0; i < run.count; i++) {
             pte_t old = pte_read(&run.ptes[i]), new = (old & (~PTE_FLAGS | PTE_A)) | flags;
-
             if (!(old & PTE_FRAME))
                 continue;
             if ((region->flags & REGION_WRITE) &&
@@ -70,7 +67,6 @@ int space_change_flags(struct space *space, vaddr_t start, vaddr_t end, unsigned
         error = regions_split_at(space, end);
 
     struct region *first = region_at(space, start);
-
     for (struct region *region = first; !error; region = region_next(region)) {
         region->flags = (region->flags & ~clear) | set;
         PROBE(REGION, region, 0);

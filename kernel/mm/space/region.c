@@ -31,7 +31,6 @@ struct region *region_after(const struct space *space, vaddr_t address)
 
     for (struct tree_node *node = space->regions.root; node;) {
         struct region *region = container_of(node, struct region, node);
-
         if (region->end <= address) {
             node = node->child[TREE_RIGHT];
         } else if (region->start <= address) {
@@ -92,7 +91,6 @@ vaddr_t regions_find_gap(const struct space *space, size_t size, size_t alignmen
         return ALIGN_DOWN(USER_MMAP_TOP - size, alignment);
 
     struct region *above = region_of(tree_last_heavy(&space->regions, needed));
-
     return above ? ALIGN_DOWN(MIN(above->start, USER_MMAP_TOP) - size, alignment) : 0;
 }
 
@@ -214,7 +212,6 @@ void regions_merge(struct space *space, struct region *first, vaddr_t end)
 
     while (upper && upper->start <= end) {
         struct region *next = upper->end <= end ? region_next(upper) : NULL;
-
         if (lower && region_continues(lower, upper)) {
             lower->flags |= upper->flags;
             region_resize(space, lower, lower->start, upper->end);

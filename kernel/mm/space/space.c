@@ -73,7 +73,6 @@ void space_put(struct space *space)
     /* Every table maps part of some region, so going by the regions finds them all. */
     for (struct region *region = region_after(space, 0); region;) {
         vaddr_t start = region->start, end = region->end;
-
         for (; region && region->start < end + HUGE_SIZE; region = region_next(region))
             end = region->end;
         unmap_range_and_tables(&space->table, start, end);

@@ -111,11 +111,23 @@ void standin_boot_frames(size_t frames, int cpus)
     standin_start_cpus(cpus, 1);
 }
 
+static struct radix_node *node_take(void)
+{
+    return kmalloc(sizeof(struct radix_node), ALLOC_ATOMIC | ALLOC_ZERO);
+}
+
+static void node_give(struct radix_node *node)
+{
+    kfree(node);
+}
+
 void standin_start_objects(void)
 {
+    static const struct radix_memory nodes = {node_take, node_give};
+
     slab_init();
     kmalloc_init();
-    radix_init();
+    radix_init(&nodes);
 }
 
 void standin_start_translation(unsigned bits)

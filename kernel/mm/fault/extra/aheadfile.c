@@ -27,36 +27,54 @@ static void permit_writing(struct backing *backing, pte_t *place, struct page *p
     page_unlock(page);
 }
 
+/* Fills the empty PTEs among `count` with the valid pages among as many. Both are locked. */
+static void map_pages(pte_t *ptes, void *const pages[], size_t count, pte_t flags)
+{
+    long filled = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        struct page *page = pages[i];
+
+        if (!page || pte_read(&ptes[i]) != 0 || !page_test(page, PAGE_VALID))
+            continue;
+        pte_change(&ptes[i], pte_for_page(page_get(page), flags));
+        if (unlikely(flags & PTE_LOCKED))
+            mlock_note(pte_read(&ptes[i]), false);
+        filled++;
+    }
+    table_count_ptes(ptes, filled);
+}
+
 /* Maps the cached pages of a range in the fault's leaf table; some of them for writing too. */
 static void map_range(struct fault *fault, vaddr_t start, vaddr_t end, vaddr_t write_start,
                       vaddr_t write_end)
 {
     struct backing *backing = fault->region->backing;
-    uint64_t index = region_index(fault->region, start);
-    pte_t *first = fault->place - (fault->address - start) / PAGE_SIZE, *place = first;
     pte_t flags = ahead_pte_flags(fault);
-    long filled = 0;
 
     spin_lock(&backing->lock);
     ahead_lock_table(fault);
-    for (vaddr_t at = start; at < end && backing_covers(backing, index); at += PAGE_SIZE) {
-        bool write = at >= write_start && at < write_end;
-        pte_t pte = pte_read(place);
-        struct page *page = pte == 0 || write ? radix_get(&backing->pages, index) : NULL;
+    for (size_t count; start < end; start += count * PAGE_SIZE) {
+        uint64_t index = region_index(fault->region, start);
+        pte_t *ptes = fault->place + ((long)start - (long)fault->address) / (long)PAGE_SIZE;
 
-        if (page && pte == 0 && page_test(page, PAGE_VALID)) {
-            pte = pte_for_page(page_get(page), flags);
-            pte_change(place, pte);
-            if (unlikely(flags & PTE_LOCKED))
-                mlock_note(pte, false);
-            filled++;
+        if (!backing_covers(backing, index))
+            break;
+        count = MIN((end - start) / PAGE_SIZE, DIV_UP(backing->size, PAGE_SIZE) - index);
+        count = MIN(count, RADIX_SLOTS - index % RADIX_SLOTS);
+
+        void *const *pages = radix_slots(&backing->pages, index);
+
+        if (pages)
+            map_pages(ptes, pages, count, flags);
+        for (size_t i = 0; pages && write_end > start && i < count; i++) {
+            vaddr_t at = start + i * PAGE_SIZE;
+            pte_t pte = pte_read(&ptes[i]);
+
+            if (at >= write_start && at < write_end && !(pte & PTE_W) && pte_page(pte) == pages[i])
+                permit_writing(backing, &ptes[i], pages[i]);
         }
-        if (page && write && !(pte & PTE_W) && pte_page(pte) == page)
-            permit_writing(backing, place, page);
-        place++;
-        index++;
     }
-    table_count_ptes(first, filled);
     spin_unlock(&fault->space->table.lock);
     spin_unlock(&backing->lock);
 }

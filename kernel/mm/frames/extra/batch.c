@@ -50,7 +50,8 @@ static struct page *block_take(struct zone *zone, unsigned flags, size_t wanted,
     return buddy_take(zone, *order, flags);
 }
 
-/* Adds up to `wanted` pages to a per-CPU list, a block at a time; says how many. Both are locked. */
+/* Adds up to `wanted` pages to a per-CPU list, a block at a time; says how many. Both are locked.
+ */
 size_t batch_refill(struct zone *zone, unsigned flags, struct list *list, size_t wanted)
 {
     size_t count = 0;

@@ -32,7 +32,8 @@ static inline void pte_store(pte_t *place, pte_t pte)
     store_once(place, pte);
 }
 
-/* Gives up what a PTE held, unless that is a frame which must wait for the fence. True if it did. */
+/* Gives up what a PTE held, unless that is a frame which must wait for the fence. True if it did.
+ */
 static NOINLINE bool release_at_once(pte_t pte)
 {
     if (pte_is_swap(pte)) {
@@ -49,7 +50,8 @@ bool batch_unmap(const struct pte_run *run, struct tlb_batch *batch)
     if (!may_hurry(run))
         return false;
 
-    struct page **next = batch->pages + batch->count, **full = batch->pages + ARRAY_LEN(batch->pages);
+    struct page **next = batch->pages + batch->count,
+                **full = batch->pages + ARRAY_LEN(batch->pages);
     struct page *const frames = pfn_to_page(0), *const zeros = zero_page;
     pte_t *end = run->ptes + run->count, *place = skip_empty(run->ptes, end);
     long left = virt_to_page(run->ptes)->entries, filled = left, zero_count = 0;

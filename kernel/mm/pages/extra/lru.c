@@ -111,10 +111,28 @@ static inline void page_arrive(struct lru *lru, struct page *page)
     page_list(lru, page);
 }
 
-/* Lists pages that have just come into memory. */
+/* Whether pages need only be linked and counted: they share a lock, and nobody is watching. */
+static inline bool may_hurry(void)
+{
+    return zone_count == 1 && !policy->arrives && !DEBUG && !load_once(&trace_enabled);
+}
+
+/* Lists new private pages. */
 void lru_add(struct page *const pages[], size_t count)
 {
-    lru_apply(pages, count, page_arrive);
+    struct page_list *list = &lrus->lists[POOL_ANON][LRU_INACTIVE];
+
+    if (!may_hurry()) {
+        lru_apply(pages, count, page_arrive);
+        return;
+    }
+    spin_lock(&lrus->lock);
+    for (size_t i = 0; i < count; i++) {
+        page_set(pages[i], PAGE_LISTED);
+        list_add_front(&list->pages, &pages[i]->link);
+    }
+    list->count += count;
+    spin_unlock(&lrus->lock);
 }
 
 /* Lists a new private page, and records where it is mapped. The table is locked. */
@@ -156,7 +174,26 @@ void lru_note_read(struct page *page, bool from_start)
 /* For pages that are being freed, whether or not they are on a list. */
 void lru_remove(struct page *const pages[], size_t count)
 {
-    lru_apply(pages, count, page_unlist);
+    size_t plain = 0;
+
+    if (!may_hurry()) {
+        lru_apply(pages, count, page_unlist);
+        return;
+    }
+    spin_lock(&lrus->lock);
+    for (size_t i = 0; i < count; i++) {
+        struct page *page = pages[i];
+
+        if (likely(page->kind == PAGE_ANON && page->flags == PAGE_LISTED)) {
+            page->flags = 0;
+            list_remove(&page->link);
+            plain++;
+        } else {
+            page_unlist(lrus, page);
+        }
+    }
+    lrus->lists[POOL_ANON][LRU_INACTIVE].count -= plain;
+    spin_unlock(&lrus->lock);
 }
 
 /* A user page is being freed: undoes all that reclaim and swap know of it. */
