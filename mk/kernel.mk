@@ -19,6 +19,9 @@ KERNEL_ARCH := rv64imac$(shell $(XCC) -march=rv64imac_zicsr_zifencei -mabi=lp64 
 KERNEL_release := -O2 --param max-inline-insns-single=200 -fno-schedule-insns -fpeel-loops -g -DDEBUG=0
 KERNEL_debug   := -O0 -g3 -DDEBUG=1 -fsanitize=undefined
 
+# The fence checker redefines the instructions that it watches.
+KERNEL_debug += -include check/fence_hooks.h
+
 # Backtraces need call frame information in .debug_frame, by the stack pointer: so no frame pointer,
 # and no unwind tables. Loop distribution would turn the loop inside memset into a call of memset.
 KERNEL_CFLAGS := -march=$(KERNEL_ARCH) -mabi=lp64 -mcmodel=medany -std=gnu17 -I kernel \

@@ -3,6 +3,7 @@
 
 #include "arch/csr.h"
 #include "arch/sbi.h"
+#include "lib/hooks.h"
 
 /* Bits that the hardware does not have read back as zeros. Call it with the boot table in satp. */
 unsigned mmu_probe_asid_bits(void)
@@ -22,6 +23,8 @@ unsigned mmu_probe_asid_bits(void)
 
 void mmu_switch(pfn_t root, unsigned asid)
 {
+    if (DEBUG && asid >= BIT(SATP_ASID_BITS))
+        panic("ASID %u does not fit in satp", asid);
     csr_write(satp, SATP_SV39 | (uint64_t)asid << SATP_ASID_SHIFT | root);
 }
 

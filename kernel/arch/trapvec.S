@@ -53,6 +53,10 @@ trap_entry:
     .option pop
     ld      t0, CPU_FAULT_FRAME(tp)
     sd      t0, CPU_NEXT_FRAME(tp)
+#if DEBUG
+    mv      a0, sp
+    call    fence_trap_begin
+#endif
     mv      a0, sp
     call    trap_handle
 
@@ -61,6 +65,9 @@ trap_entry:
      * context_switch preserve the s registers, so those still hold the user's values.
      */
 .Lrestore:
+#if DEBUG
+    call    fence_trap_end
+#endif
     sd      sp, CPU_NEXT_FRAME(tp)
     ld      t0, 0(sp)
     csrw    sepc, t0

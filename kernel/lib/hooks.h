@@ -22,6 +22,10 @@ NORETURN void kernel_main(uint64_t hart, paddr_t device_tree, int cpu);
 /* arch -> sys: the way in after that. trapvec.S calls it with the registers saved in `frame`. */
 void trap_handle(struct trap_frame *frame);
 
+/* arch -> check: in the debug build, trapvec.S tells the fence checker of each trap and return. */
+void fence_trap_begin(const struct trap_frame *frame);
+void fence_trap_end(void);
+
 /* arch -> base: any code may find that it cannot go on, but saying so takes the serial port. */
 NORETURN void panic(const char *format, ...) PRINTF_LIKE(1);
 

@@ -68,6 +68,7 @@ struct page {
     enum page_kind kind;
     uint32_t slot : 24; /* PAGE_ANON: the swap slot that has, or is to have, a copy; or 0 */
 #if DEBUG
+    uintptr_t fence_note; /* see check/fence.c */
     const void *alloc_site, *free_site;
     bool poisoned;
 #endif

@@ -9,6 +9,7 @@
 #include "base/backtrace.h"
 #include "base/clock.h"
 #include "base/print.h"
+#include "check/fence.h"
 #include "lib/symbols.h"
 #include "mm/probe/extra/inject.h"
 #include "sched/task.h"
@@ -131,4 +132,9 @@ UNCHECKED bool page_is_filled(const void *start, uint64_t word)
 void page_copy(void *to, const void *from)
 {
     memcpy(to, from, PAGE_SIZE);
+}
+
+/* The host tests have a model of the TLBs in place of the fence checker. */
+void fence_event(int event, const void *subject, uint64_t amount)
+{
 }
