@@ -148,6 +148,8 @@ long sys_mincore(vaddr_t start, size_t size, vaddr_t result)
         return -EINVAL;
     if (!range_is_user(start, size))
         return -ENOMEM;
+    if (!range_is_user(result, DIV_UP(size, PAGE_SIZE)))
+        return -EFAULT;
     return for_each_part(start, start + ALIGN_UP(size, PAGE_SIZE), part_report,
                          result - start / PAGE_SIZE);
 }

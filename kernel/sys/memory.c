@@ -9,7 +9,8 @@
 #include "proc/extra/memlimits.h"
 #include "sched/task.h"
 
-#define PROT_SEM       0x8 /* asks for atomic instructions to work, as they always do */
+#define PROT_SEM       0x8        /* asks for atomic instructions to work, as they always do */
+#define PROT_GROWSUP   0x02000000 /* no region here does */
 #define PROT_GROWSDOWN 0x01000000
 
 #define MAP_SHARED          0x01
@@ -219,7 +220,8 @@ long sys_mprotect(vaddr_t start, size_t size, long protection)
     struct space *space = current_task()->space;
     vaddr_t end = start + ALIGN_UP(size, PAGE_SIZE);
 
-    if (!IS_ALIGNED(start, PAGE_SIZE))
+    if (!IS_ALIGNED(start, PAGE_SIZE) ||
+        ((protection & PROT_GROWSUP) && (protection & PROT_GROWSDOWN)))
         return -EINVAL;
     if (size == 0)
         return 0;

@@ -56,7 +56,8 @@ static long remap(struct space *space, vaddr_t start, size_t old_size, size_t ne
     if (old_size > 0 && !keep_old &&
         space_grow_in_place(space, start + old_size, new_size - old_size) == 0)
         return start;
-    if (!(flags & MREMAP_MAYMOVE) || !(target = space_choose_address(space, 0, new_size)))
+    if (!(flags & MREMAP_MAYMOVE) ||
+        !(target = space_choose_address(space, keep_old ? target : 0, new_size)))
         return -ENOMEM;
     return remap_to(space, start, old_size, new_size, target, keep_old);
 }
@@ -72,9 +73,11 @@ long sys_mremap(vaddr_t start, size_t old_size, size_t new_size, long flags, vad
         ((flags & MREMAP_DONTUNMAP) && old_size != new_size) || !IS_ALIGNED(start, PAGE_SIZE) ||
         new_size == 0)
         return -EINVAL;
-    if ((flags & MREMAP_FIXED) && (!IS_ALIGNED(target, PAGE_SIZE) || target < USER_START ||
-                                   !range_is_user(target, new_size) ||
-                                   (target < start + old_size && start < target + new_size)))
+    if ((flags & MREMAP_FIXED) && target < USER_START)
+        return -EINVAL;
+    if ((flags & (MREMAP_FIXED | MREMAP_DONTUNMAP)) &&
+        (!IS_ALIGNED(target, PAGE_SIZE) || !range_is_user(target, new_size) ||
+         (target < start + old_size && start < target + new_size)))
         return -EINVAL;
     if (new_size > USER_END)
         return -ENOMEM;

@@ -143,9 +143,9 @@ int memfd_allocate(struct file *file, int mode, uint64_t start, uint64_t end)
         return error;
     if (mode == (FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE))
         error = hole_punch(memfile, start, end);
-    else if (mode != 0)
+    else if (mode & ~FALLOC_FL_KEEP_SIZE)
         error = -EOPNOTSUPP;
-    else if (end > backing_size(&memfile->backing))
+    else if (mode == 0 && end > backing_size(&memfile->backing))
         error = resize_locked(memfile, end);
     sleeplock_release(&memfile->write_lock);
     return error;
