@@ -219,6 +219,8 @@ static void boot(paddr_t device_tree)
     clock_init();
     lockorder_init();
     sched_init_cpu();
+    if (DEBUG)
+        watchdog_init();
     memory_init();
     devices_init();
     task_init();
@@ -227,6 +229,8 @@ static void boot(paddr_t device_tree)
     sigframe_init();
     syscall_init();
     first_task_start();
+    if (DEBUG)
+        watchdog_stop();
     cpu_release_others();
 }
 

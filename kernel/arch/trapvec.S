@@ -67,6 +67,7 @@ trap_entry:
 .Lrestore:
 #if DEBUG
     call    fence_trap_end
+    call    watchdog_stop
 #endif
     sd      sp, CPU_NEXT_FRAME(tp)
     ld      t0, 0(sp)

@@ -4,6 +4,7 @@
  */
 #include "base/panic.h"
 
+#include "arch/csr.h"
 #include "base/backtrace.h"
 #include "base/machine.h"
 #include "base/uart.h"
@@ -36,6 +37,7 @@ static void panic_begin(const char *format, va_list args)
 {
     int first = -1;
 
+    csr_clear(sstatus, SSTATUS_SIE); /* the debug build's watchdog must not cut the report short */
     if (!__atomic_compare_exchange_n(&panicking_cpu, &first, cpu_id(), false, __ATOMIC_SEQ_CST,
                                      __ATOMIC_SEQ_CST)) {
         if (first == cpu_id())

@@ -2,6 +2,7 @@
 #include "base/spinlock.h"
 
 #include "base/clock.h"
+#include "lib/hooks.h"
 
 void spin_lock_checked(struct spinlock *lock, bool second)
 {
@@ -11,7 +12,10 @@ void spin_lock_checked(struct spinlock *lock, bool second)
 
     uint64_t since = clock_now();
 
-    while (load_once(&lock->locked) || !spin_grab(lock))
+    while (load_once(&lock->locked) || !spin_grab(lock)) {
         lockorder_check_wait(lock, lock->rank, since);
+        if (DEBUG)
+            watchdog_reset(); /* the holder is the one to report */
+    }
     lockorder_end_wait();
 }

@@ -3,6 +3,7 @@
 
 #include "base/mmio.h"
 #include "base/spinlock.h"
+#include "lib/hooks.h"
 
 #define REG_DATA       0
 #define REG_INTERRUPTS 1
@@ -49,7 +50,8 @@ void uart_write(const char *bytes, size_t count)
 void uart_put(char c)
 {
     while (!uart_has(STATUS_HAS_ROOM))
-        continue;
+        if (DEBUG)
+            watchdog_reset(); /* it is no bug of ours if nobody reads QEMU's output */
     mmio_write8(uart_base + REG_DATA, c);
 }
 

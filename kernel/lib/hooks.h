@@ -59,6 +59,17 @@ int procfs_root(struct file **result);
 /* mm/fault -> proc: a fault that finds no memory has a process killed. See proc/extra/oom.c. */
 bool oom_make_room(void);
 
+/*
+ * arch, base, sched -> check: the debug build's watchdog, which finds endless loops. It runs while
+ * a hart is in the kernel. A loop that waits for something with its own limit, or none, resets it.
+ */
+void watchdog_init(void);
+void watchdog_start(void);
+void watchdog_stop(void);
+void watchdog_reset(void);
+bool watchdog_took_alarm(void);
+NORETURN void watchdog_panic(const struct trap_frame *frame);
+
 /* mm -> check, inspect: the probes, which must see into the layers that they watch. */
 void check_event(int event, const void *subject, uint64_t amount);
 void trace_event(int event, const void *subject, uint64_t amount);

@@ -327,7 +327,7 @@ static void serve_interrupts(void)
 {
     uint64_t pending = csr_read(sip);
 
-    if (pending & INTERRUPT_TIMER)
+    if ((DEBUG && watchdog_took_alarm()) || (pending & INTERRUPT_TIMER))
         sched_tick();
     if (pending & INTERRUPT_EXTERNAL)
         plic_serve();
@@ -364,6 +364,8 @@ void sched_idle(void)
 {
     cpumask_t me = BIT(cpu_id());
 
+    if (DEBUG)
+        watchdog_start();
     for (;;) {
         spin_lock(&sched_lock);
         if (!sole_task && !list_is_empty(&run_queue)) {
@@ -374,7 +376,11 @@ void sched_idle(void)
         }
         idle_cpus |= me;
         spin_unlock(&sched_lock);
+        if (DEBUG)
+            watchdog_stop();
         cpu_wait_for_interrupt();
+        if (DEBUG)
+            watchdog_start();
         spin_lock(&sched_lock);
 
         bool stopped = sole_task; /* and then no handler may run, since it might allocate */

@@ -2,7 +2,7 @@
  * Traps. User code can be interrupted at any time, but the kernel never is: it runs with
  * interrupts off, and looks for pending ones when it is idle or in a long loop. So kernel code
  * loses its hart only where it says so, no lock needs to keep interrupts out, and GDB's `next`
- * never lands in a handler.
+ * never lands in a handler. (The debug build's watchdog does interrupt it, but only to count.)
  *
  * Nor does the kernel take page faults (see mm/fault/usercopy.c). Any trap from it is a bug.
  */
@@ -58,6 +58,8 @@ static NORETURN void kernel_fault(const struct trap_frame *frame, uint64_t cause
     const struct task *task = current_task();
     vaddr_t stack = task ? (vaddr_t)task->stack : 0;
 
+    if (DEBUG && (cause & CAUSE_INTERRUPT))
+        watchdog_panic(frame);
     if (!cause_is_page_fault(cause))
         panic_at(frame, "%s in the kernel (scause %#lx, stval %#lx)",
                  cause_is_known(cause) ? exceptions[cause].name : "unknown trap", cause, address);
@@ -119,6 +121,8 @@ static NOINLINE void trap_handle_other(struct trap_frame *frame, uint64_t cause)
 
     if (unlikely(frame == this_cpu()->fault_frame))
         kernel_fault(frame, cause, address);
+    if (DEBUG)
+        watchdog_start();
     if (cause_is_page_fault(cause)) {
         user_page_fault(frame, cause, address);
     } else if (cause & CAUSE_INTERRUPT) {
@@ -139,6 +143,8 @@ void trap_handle(struct trap_frame *frame)
     uint64_t cause = csr_read(scause);
 
     if (likely(cause == CAUSE_USER_ECALL)) {
+        if (DEBUG)
+            watchdog_start();
         frame->pc += ECALL_SIZE;
 
         long result = syscall_run(frame);

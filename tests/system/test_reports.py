@@ -1,4 +1,4 @@
-"""What a report says of the place: each frame's file and line."""
+"""What a report says of the place, and the watchdog's reports of endless loops."""
 
 import re
 
@@ -38,3 +38,22 @@ def test_inlined_code_is_shown_at_its_own_line_and_at_the_call():
     source = (harness.TOP / match[1]).read_text().splitlines()
     assert [source[int(number) - 1].strip() for number in match.groups()[1:]] == [
         "call_as_code(&global);", "((void (*)(void))place)();"]
+
+
+@pytest.mark.parametrize("cpus, cpu", [(1, "rv64"), (2, "rv64,sstc=off")])
+def test_the_watchdog_names_an_endless_loop(cpus, cpu):
+    output = crash("endless_loop", "debug", "watchdog_ms=1500", cpus=cpus, qemuextra=f"-cpu {cpu}")
+    assert "panic: watchdog: stuck in the kernel for over 1500 ms" in output
+    function, line = backtrace(output)[0]
+    assert function == "endless_loop" and line in ("for (;;)", "continue;"), output
+
+
+def test_a_loop_that_pauses_gets_one_warning_and_the_machine_goes_on():
+    output = harness.run("sleep 6; echo alive", kernel="kernel-test", build="debug", cpus=1,
+                         bootargs="action=endless_loop_with_pauses watchdog_ms=1500").output
+    assert output.count("watchdog: task culprit") == 1 and output.endswith("alive\n"), output
+    assert ("pause_for_ever", "sched_pause_point();") in backtrace(output.removesuffix("alive\n"))
+
+
+def test_the_release_build_has_no_watchdog():
+    assert b"watchdog_tick" not in (harness.built("release") / "kernel").read_bytes()

@@ -48,6 +48,10 @@ const char *symbol_find(vaddr_t address, size_t *offset)
     return *offset < KNOWN_FUNCTION_SIZE ? "known" : NULL;
 }
 
+void watchdog_reset(void)
+{
+}
+
 /* The host's programs have no table of lines. */
 void lines_print(struct sink *sink, vaddr_t address)
 {
