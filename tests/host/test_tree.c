@@ -57,6 +57,16 @@ static void check_tree(void)
     }
     assert_true(!forwards && !backwards);
     assert_ptr_equal(tree_last_heavy(&tree, weight), heavy);
+
+    struct tree_node *next = tree_next_heavy(&tree, NULL, weight);
+
+    for (size_t i = 0; i < node_count; i++) {
+        if (in_order[i]->weight >= weight) {
+            assert_ptr_equal(next, in_order[i]);
+            next = tree_next_heavy(&tree, next, weight);
+        }
+    }
+    assert_null(next);
 }
 
 static void insert_at(size_t place)
@@ -187,6 +197,37 @@ static void a_radix_tree_agrees_with_an_array_and_leaks_no_node(void **state)
     }
 }
 
+static void marks_are_found_in_order_and_go_with_their_values(void **state)
+{
+    static bool present[5000], marked[5000];
+    struct radix marks = {0};
+
+    standin_boot_frames(1024, 1);
+    standin_start_objects();
+    for (size_t round = 0; round < scaled(3000); round++) {
+        uint32_t index = dice_below(&dice, MIN(10 + 2 * round, ARRAY_LEN(present))), next = 0;
+        unsigned choice = dice_below(&dice, 5);
+
+        if (choice < 2) {
+            expect_equal(radix_set(&marks, index, &present[index]), 0);
+            present[index] = true;
+        } else if (choice < 4) {
+            radix_mark(&marks, index, choice == 2);
+            marked[index] = present[index] && choice == 2;
+        } else {
+            radix_clear(&marks, index);
+            present[index] = marked[index] = false;
+        }
+        for (index = 0; round % 50 == 0 && index < ARRAY_LEN(present); index++) {
+            if (marked[index]) {
+                assert_ptr_equal(radix_next(&marks, &next, RADIX_MARKED), &present[index]);
+                expect_equal(next++, index);
+            }
+        }
+        assert_true(round % 50 != 0 || !radix_next(&marks, &next, RADIX_MARKED));
+    }
+}
+
 static void a_radix_store_that_fails_leaves_an_empty_tree_empty(void **state)
 {
     standin_boot_frames(256, 1);
@@ -208,6 +249,7 @@ int main(void)
         TEST(a_tree_stays_ordered_balanced_and_weighed),
         TEST(sorted_insertions_keep_a_tree_balanced),
         TEST(a_radix_tree_agrees_with_an_array_and_leaks_no_node),
+        TEST(marks_are_found_in_order_and_go_with_their_values),
         TEST(a_radix_store_that_fails_leaves_an_empty_tree_empty),
     };
 

@@ -1,6 +1,8 @@
 /* Planted faults and undefined behaviour. See tests/system/test_planted.py. */
 #include "action.h"
 
+#include "arch/mmu.h"
+#include "base/machine.h"
 #include "base/print.h"
 #include "mm/frames/alloc.h"
 #include "mm/mmu/extra/vmalloc.h"
@@ -25,6 +27,13 @@ static NOINLINE void store_outer(vaddr_t address)
 static void store_near_null(void)
 {
     store_outer(zero + 8);
+}
+
+/* No mistake, unless the device tree forbids the kernel to map some of it. */
+ACTION(all_ram_read)
+{
+    for (char *at = kernel_end; at < (char *)phys_to_virt(machine.memory[0].end); at += PAGE_SIZE)
+        page_is_filled(at, 0);
 }
 
 ACTION(null_pointer_in_thread)

@@ -45,3 +45,38 @@ def test_frames_in_the_reservation_block_are_never_used(tmp_path, run):
     frames = run("cat /proc/frames", cpus=1, qemuextra=f"-dtb {tmp_path}/tree").output
     assert frames[0] == "r", "the firmware's own range, from /reserved-memory"
     assert [letter == "r" for letter in frames[0x3fff:0x4004]] == [False, True, True, True, False]
+
+
+def with_no_map_range(tree, start, size):
+    """Add /reserved-memory, with one child that has `no-map`, as the root's last node."""
+    _, _, structure, strings = struct.unpack_from(">4I", tree)
+    strings_size, structure_size = struct.unpack_from(">2I", tree, 32)
+    names = bytearray(tree[strings:strings + strings_size])
+
+    def node(name, *contents):
+        return b"\0\0\0\1" + name.ljust(len(name) // 4 * 4 + 4, b"\0") + b"".join(contents) \
+            + b"\0\0\0\2"
+
+    def field(name, value=b""):
+        names.extend(name + b"\0")
+        return struct.pack(">3I", 3, len(value), len(names) - len(name) - 1) + value
+
+    two = struct.pack(">I", 2)
+    added = node(b"reserved-memory", field(b"#address-cells", two), field(b"#size-cells", two),
+                 field(b"ranges"), node(b"secret", field(b"reg", struct.pack(">2Q", start, size)),
+                                        field(b"no-map")))
+    end = structure + structure_size
+    result = bytearray(tree[:end - 8] + added + tree[end - 8:end] + names)
+    struct.pack_into(">I", result, 4, len(result))
+    struct.pack_into(">I", result, 12, end + len(added))
+    struct.pack_into(">2I", result, 32, len(names), structure_size + len(added))
+    return result
+
+
+def test_no_map_memory_is_left_out_of_the_direct_map(tmp_path, run):
+    dump_tree(tmp_path, "tree", ["-m", "128M", "-smp", "1"])
+    path = tmp_path / "tree"
+    path.write_bytes(with_no_map_range(path.read_bytes(), 0x84003000, 0x2000))
+    result = run("true", kernel="kernel-test", bootargs="action=all_ram_read", cpus=1,
+                 build="release", qemuextra=f"-dtb {path}", status=harness.PANIC_STATUS)
+    assert "kernel page fault: read at 0xffffffc084003000" in result.output

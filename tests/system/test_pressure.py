@@ -18,6 +18,13 @@ def test_swap_and_reclaim_in_the_debug_build_on_the_smallest_machine(run):
     assert_tests_passed(run("pressuretests -q swap reclaim", mem="16M", build="debug", cpus=1))
 
 
+@pytest.mark.parametrize("swap", [0, "32M"])
+def test_locked_memory_and_thrashing(run, swap):
+    result = run("pressuretests locking", mem="32M", swap=swap, cpus=1)
+    assert_tests_passed(result, ["it needs SWAP=0"] if swap else [])
+    assert swap or "reclaim was only thrashing" in result.output
+
+
 @pytest.mark.parametrize("swap, cpus, build, option",
                          [("8M", 2, "release", ""), (0, 1, "debug", "-q")])
 def test_hogs_and_bombs_leave_a_working_shell(run, swap, cpus, build, option):

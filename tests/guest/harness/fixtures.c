@@ -6,6 +6,12 @@ void test_needs_swap(void)
         test_skip("the machine has no swap");
 }
 
+void test_needs_extra(const char *name)
+{
+    if (access("/proc/extras", F_OK) == 0 && !strstr(file_text("/proc/extras"), name))
+        test_skip("it needs an extra that this kernel lacks");
+}
+
 void test_needs_huge_pages(void)
 {
     const char *options = file_text("/proc/cmdline");

@@ -5,6 +5,7 @@
 
 /* These skip the test on a machine that lacks the thing. Huge pages must follow the advice. */
 void test_needs_swap(void);
+void test_needs_extra(const char *name); /* a line of /proc/extras; Linux has them all */
 void test_needs_huge_pages(void);
 
 /* Readable and writable anonymous pages, untouched. */

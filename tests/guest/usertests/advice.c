@@ -242,3 +242,23 @@ TEST(page_changed_after_swapping_in_is_written_out_again)
         pages_fill(pages, 100, 1000 * round + 1);
     }
 }
+
+TEST(advice_over_a_hole_fails_yet_reaches_the_mapped_parts)
+{
+    char *pages = map_filled(5);
+
+    OK(munmap(pages + PAGES(2), PGSIZE));
+    FAILS(madvise(pages + PGSIZE, PAGES(3), MADV_DONTFORK), ENOMEM);
+
+    int child = child_fork();
+    if (child == 0) {
+        for (int i = 0; i < 5; i++)
+            CHECK_READ(pages + PAGES(i), i == 0 || i == 4 ? ACCESS_OK : ACCESS_UNMAPPED);
+        exit(0);
+    }
+    CHECK_EXIT(child, 0);
+    FAILS(madvise(pages, PAGES(5), MADV_DOFORK), ENOMEM);
+    CHECK_EQ(maps_count(pages, PAGES(5)), 2);
+    FAILS(madvise(pages + PGSIZE, PAGES(3), MADV_RANDOM), ENOMEM);
+    CHECK_EQ(maps_count(pages, PAGES(5)), 4);
+}

@@ -167,3 +167,14 @@ TEST(huge_page_switch_overrides_advice)
     CHECK_EQ(huge_count(asked, SMALL), 0);
     CHECK_EQ(huge_count(plain, 2 * SMALL), 1);
 }
+
+TEST(reading_untouched_huge_memory_takes_no_frames)
+{
+    const size_t count = 64 * SMALL;
+    char *pages = map_huge(count);
+    long before = meminfo("AnonPages");
+
+    for (size_t i = 0; i < count; i += SMALL / 2)
+        CHECK_ZEROS(pages + PAGES(i), 1);
+    CHECK_THAT(meminfo("AnonPages") - before, <, HUGE_SIZE / 2);
+}
