@@ -58,6 +58,15 @@ static size_t space_resident(struct space *space, bool carefully)
     return pages;
 }
 
+static NOINLINE void count_afresh(struct space *space, size_t lately)
+{
+    bool carefully =
+        load_once(&space->zeros_mapped) > PAGES_BETWEEN_COUNTS || swap_get_usage().used > 0;
+
+    if (!carefully || lately >= load_once(&space->resident) / CAREFUL_SHARE)
+        peak_record(space, space_resident(space, carefully));
+}
+
 void peak_note_fault(const struct fault *fault, size_t pages)
 {
     struct space *space = fault->space;
@@ -72,12 +81,6 @@ void peak_note_fault(const struct fault *fault, size_t pages)
     size_t lately =
         atomic_add(&space->mapped_lately, fault->kind == CASE_HUGE ? HUGE_PAGES : pages);
 
-    if (lately < PAGES_BETWEEN_COUNTS || lately < load_once(&space->count_interval))
-        return;
-
-    bool carefully =
-        load_once(&space->zeros_mapped) > PAGES_BETWEEN_COUNTS || swap_get_usage().used > 0;
-
-    if (!carefully || lately >= load_once(&space->resident) / CAREFUL_SHARE)
-        peak_record(space, space_resident(space, carefully));
+    if (lately >= PAGES_BETWEEN_COUNTS && lately >= load_once(&space->count_interval))
+        count_afresh(space, lately);
 }
