@@ -12,12 +12,13 @@ GROUPS_gdb        := debug
 GROUPS_test       := debug test
 GROUPS_soak       := debug test
 GROUPS_lint       := test lint
+GROUPS_site       := site
 GROUPS_format     := lint
 GROUPS_oracle     := oracle
 GROUPS_oracle-run := oracle
 GROUPS_bench      := oracle
 GROUPS_replay-bench := browser
-OTHER_GOALS       := $(or $(filter-out deps,$(DEPS_FOR)),test lint)
+OTHER_GOALS       := $(or $(filter-out deps,$(DEPS_FOR)),test lint site)
 
 deps:
 	$(DEPS) install build run $(foreach goal,$(OTHER_GOALS),$(GROUPS_$(goal)))

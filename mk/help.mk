@@ -26,6 +26,8 @@ Commands
   make lab LAB=cow DIR=path   Make a student's tree for one
   make alloclab         Build the tool that compares allocators
   make pagelab          Build the tool that compares page tables and replacement policies
+  make site             Write the book, the labs and the manual as HTML, in $(OUT)/site
+  make book             Bring the book's excerpts and links to the source up to date
   make coverage         List the lines of the allocators that the host's tests miss
   make dist             Make $(PACKAGE).tar.gz
   make clean            Remove what was built, but not disk.img
