@@ -1,4 +1,4 @@
-# The test programs that ship in the guest's /. docs/guest-tests.md describes them.
+# The test programs that ship in the guest's /. docs/testing.md describes them.
 
 # They are optimised in the debug build too: filling and checking pages is most of their time.
 GUEST_TEST_CFLAGS := -O2 -I tests/guest -fno-strict-aliasing

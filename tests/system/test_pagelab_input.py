@@ -171,7 +171,7 @@ def test_a_bad_command_line_is_explained(arguments, message):
     assert message in result.errors and not result.output
 
 
-@pytest.mark.parametrize("page", ["docs/pagelab.md", "docs/policies.md"])
+@pytest.mark.parametrize("page", ["docs/book/B-paging.md", "docs/book/C-policies.md"])
 def test_the_manual_shows_what_its_commands_print(page):
     manual = (harness.TOP / page).read_text()
     examples = re.findall(rf"^\$ {PAGELAB} (.*)\n((?:(?!```|\$ ).*\n)*)", manual, re.MULTILINE)

@@ -47,12 +47,12 @@ def clock_faults(string, frames):
 
 
 def tree_with_new_policies(folder):
-    """Copy the sources, and add the manual's aging and two odd policies to the kernel's table."""
+    """Copy the sources, and add the book's aging and two odd policies to the kernel's table."""
     built(PAGELAB)
     shutil.copytree(harness.TOP, folder, ignore=shutil.ignore_patterns(".*", "build", "disk.img"))
     shutil.copytree(harness.TOP / "build/host/lab", folder / "build/host/lab")
     shutil.copy2(harness.TOP / "build/host/flags", folder / "build/host")
-    manual = (harness.TOP / "docs/policies.md").read_text()
+    manual = (harness.TOP / "docs/book/C-policies.md").read_text()
     functions, row = re.findall(r"```c\n(.*?)```", manual, re.DOTALL)
     source, edits = re.subn(r"(const struct policy policies\[\] = \{.*?)\};",
                             lambda table: f"{functions}{STUDENTS}{table[1]}{row}{STUDENTS_ROWS}}};",

@@ -1,6 +1,6 @@
 /*
  * policybench: counts major faults on three patterns of access, to compare replacement policies.
- * The workloads are sized by the RAM. docs/policies.md explains the results.
+ * The workloads are sized by the RAM. docs/book/C-policies.md explains the results.
  */
 #include "common/pattern.h"
 #include "common/procfs.h"

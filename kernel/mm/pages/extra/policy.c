@@ -5,7 +5,7 @@
  *
  * To try a policy of your own, write one such function, add it to the table, and boot with
  * BOOTARGS=policy=NAME. `policybench` counts the major faults that it causes, and pagelab runs it
- * on the host. docs/policies.md has an example.
+ * on the host. docs/book/C-policies.md has an example.
  */
 #include "mm/pages/extra/policy.h"
 
