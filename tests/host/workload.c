@@ -9,7 +9,6 @@
 #include "workload.h"
 
 #include "base/print.h"
-#include "check.h"
 #include "mm/frames/alloc.h"
 #include "mm/frames/zone.h"
 #include "mm/mmu/extra/hugetable.h"
@@ -47,6 +46,7 @@ static struct area {
     vaddr_t address; /* of its one page, while it may be used; or 0 */
 } areas[AREAS];
 
+static struct dice dice;
 static size_t space_count, operations;
 
 static bool entry_allows(pte_t entry, const struct outcome *leaf)
