@@ -5,6 +5,7 @@ EXTRA_magazines  := mm/slab/extra/magazine.c
 EXTRA_vmalloc    := mm/mmu/extra/vmalloc.c
 EXTRA_inject     := mm/probe/extra/inject.c
 EXTRA_trace      := inspect/trace.c record/%
+EXTRA_tables     := procfs/extra/tables.c
 EXTRA_linux      := sys/linux/% mm/fault/extra/peak.c exec/extra/stack.c
 EXTRA_reclaim    := $(addprefix mm/pages/extra/,family.c lru.c policy.c shmemswap.c swap.c) \
     $(addprefix mm/reclaim/,budget.c evict.c pressure.c ptes.c reclaim.c) \
@@ -19,7 +20,7 @@ EXTRA_huge       := mm/mmu/extra/hugetable.c mm/pages/extra/hugeunmap.c mm/space
     mm/fault/extra/huge.c
 EXTRA_mremap     := mm/space/extra/mremap.c sys/extra/mremap.c
 
-ALL_EXTRAS := magazines vmalloc inject trace linux reclaim ahead compaction huge mremap
+ALL_EXTRAS := magazines vmalloc inject trace tables linux reclaim ahead compaction huge mremap
 
 ifneq ($(filter-out $(ALL_EXTRAS),$(EXTRAS)),)
 $(error EXTRAS may name $(ALL_EXTRAS); not '$(filter-out $(ALL_EXTRAS),$(EXTRAS))')

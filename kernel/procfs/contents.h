@@ -54,4 +54,8 @@ store_function shmmax_store;
 show_function maps_show, smaps_show;
 fetch_function pagemap_fetch;
 
+/* extra/tables.c, which a kernel may be linked without */
+WEAK show_function pagetable_show;
+WEAK store_function clear_refs_store;
+
 #define KB(pages) ((size_t)(pages) * (PAGE_SIZE / KiB))

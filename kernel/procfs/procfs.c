@@ -43,6 +43,7 @@ static const struct proc_node nodes[] = {
     {DIR_TOP, "zoneinfo", .show = zoneinfo_show},
     {DIR_TOP, "PID", .is = DIR_PROCESS, .number_from = pid_from},
 
+    {DIR_PROCESS, "clear_refs", .store = clear_refs_store, .own_only = true, .extra = "tables"},
     {DIR_PROCESS, "cmdline", .fetch = arguments_fetch},
     {DIR_PROCESS, "comm", .show = comm_show},
     {DIR_PROCESS, "environ", .fetch = environment_fetch},
@@ -53,6 +54,7 @@ static const struct proc_node nodes[] = {
     {DIR_PROCESS, "maps", .show = maps_show},
     {DIR_PROCESS, "mounts", .text = MOUNTS},
     {DIR_PROCESS, "pagemap", .fetch = pagemap_fetch},
+    {DIR_PROCESS, "pagetable", .show = pagetable_show, .extra = "tables"},
     {DIR_PROCESS, "smaps", .show = smaps_show},
     {DIR_PROCESS, "stat", .show = stat_show},
     {DIR_PROCESS, "statm", .show = statm_show},
