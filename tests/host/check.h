@@ -56,8 +56,3 @@ size_t frames_free_at_rest(void);
     expect((long)(value) >= (long)(least) && (long)(value) <= (long)(most),             \
            "expected %s from %ld to %ld, saw %ld", #value, (long)(least), (long)(most), \
            (long)(value))
-
-/* Runs the body for each run of PTEs in a range of a locked table. */
-#define for_each_run(run, table, from, to)                                        \
-    for (struct pte_run run = pagetable_find_run(table, from, to); run.count > 0; \
-         run = pagetable_find_run(table, run.end, to))

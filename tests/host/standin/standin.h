@@ -41,3 +41,8 @@ extern uint64_t standin_time;
 /* The one function that symbol_find knows, as "known", and its size. */
 #define KNOWN_FUNCTION      0x1000UL
 #define KNOWN_FUNCTION_SIZE 0x100UL
+
+/* Runs the body for each run of PTEs in a range of a locked table. */
+#define for_each_run(run, table, from, to)                                        \
+    for (struct pte_run run = pagetable_find_run(table, from, to); run.count > 0; \
+         run = pagetable_find_run(table, run.end, to))
