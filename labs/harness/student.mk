@@ -27,12 +27,12 @@ HOSTED_graded_CFLAGS := -O0 -DDEBUG=1 -fsanitize=undefined -fno-sanitize-recover
 $(eval $(call hosted_variant,graded))
 $(HOSTB)/graded/kernel/%.o: private OBJECT_FLAGS = -fsanitize-coverage=trace-pc
 
+-include labs/$(LAB)/lab.mk
+
 $(HOSTB)/labhost: $(patsubst %.c,$(HOSTB)/graded/%.o,\
                       $(wildcard $(HOSTED_SOURCES)) $(call lab_sources,host))
 	$(call announce,HOSTLD)
 	$(HOSTCC) -pthread -no-pie $(HOSTED_graded_CFLAGS) $^ -o $@
-
--include labs/$(LAB)/lab.mk
 
 .PHONY: graded-guest graded-host syntax
 graded-host: $(HOSTB)/labhost
