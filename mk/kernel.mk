@@ -27,8 +27,7 @@ KERNEL_debug += -include check/fence_hooks.h
 KERNEL_CFLAGS := -march=$(KERNEL_ARCH) -mabi=lp64 -mcmodel=medany -std=gnu17 -I kernel \
     -ffreestanding -fomit-frame-pointer -fno-strict-aliasing -fno-pie -fno-stack-protector \
     -fno-tree-loop-distribute-patterns -fno-asynchronous-unwind-tables -fno-unwind-tables \
-    -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes $(WERROR) $(KERNEL_$(BUILD)) \
-    $(call quote,-DLINKED_EXTRAS=$(patsubst %,EXTRA(%),$(LINKED_EXTRAS)))
+    -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes $(WERROR) $(KERNEL_$(BUILD))
 KERNEL_LDFLAGS := -T $(KERNEL_SCRIPT) -z max-page-size=4096 -z noexecstack
 
 # The assembly files do save and load the floating-point registers, for user programs.
@@ -42,6 +41,11 @@ UNCHECKED_debug := -O2 -fno-sanitize=all -fno-optimize-sibling-calls
 
 # A call that became a jump would leave a planted bug's line out of the backtrace.
 $(KERNEL_TEST_OBJECTS): KERNEL_CFLAGS += -fno-optimize-sibling-calls
+
+# Only this file knows which extras are linked, so a change of EXTRAS compiles nothing else again.
+$(B)/kernel-obj/kernel/procfs/controls.c.o: $(B)/kernel-sources
+$(B)/kernel-obj/kernel/procfs/controls.c.o: private KERNEL_CFLAGS += \
+    $(call quote,-DLINKED_EXTRAS=$(patsubst %,EXTRA(%),$(LINKED_EXTRAS)))
 
 $(B)/kernel-obj/%.o: % $(B)/flags
 	$(call announce,CC)

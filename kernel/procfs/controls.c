@@ -19,6 +19,9 @@
 WEAK void compact_all(void);
 
 /* The build defines LINKED_EXTRAS as EXTRA(name) for each; see mk/extras.mk. */
+#ifndef LINKED_EXTRAS
+#define LINKED_EXTRAS /* for tools that only read this file */
+#endif
 #define EXTRA(name) #name,
 static const char *const linked_extras[] = {LINKED_EXTRAS NULL};
 
