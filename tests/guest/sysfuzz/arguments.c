@@ -165,12 +165,14 @@ MAKER(directory_path)
 MAKER(path_to_open)
 {
     static const char *const names[] = {
-        "/dev/null",          "/dev/zero",         "/dev/urandom",       "/proc/self/maps",
-        "/proc/self/smaps",   "/proc/self/status", "/proc/self/pagemap", "/proc/self/wchan",
-        "/proc/meminfo",      "/proc/slabinfo",    "/proc/zoneinfo",     "/proc/frames",
-        "/proc/sys/vm",       "/proc/self",        "/proc/self/stat",    "/proc/self/statm",
-        "/proc/self/cmdline", "/proc/self/fd",     "/proc/self/fd/0",    "/proc/self/fd/3",
-        "/proc/self/task",    "/proc/stat",        "/dev/full",
+        "/dev/null",          "/dev/zero",        "/dev/urandom",
+        "/proc/self/maps",    "/proc/self/smaps", "/proc/self/status",
+        "/proc/self/pagemap", "/proc/self/wchan", "/proc/self/pagetable",
+        "/proc/meminfo",      "/proc/slabinfo",   "/proc/zoneinfo",
+        "/proc/frames",       "/proc/sys/vm",     "/proc/self",
+        "/proc/self/stat",    "/proc/self/statm", "/proc/self/cmdline",
+        "/proc/self/fd",      "/proc/self/fd/0",  "/proc/self/fd/3",
+        "/proc/self/task",    "/proc/stat",       "/dev/full",
     };
 
     return one_in(fuzzer, 4) ? (long)PICK(fuzzer, names) : make_path(fuzzer, NULL);

@@ -114,11 +114,39 @@ TEST(proc_pagemap_is_read_in_whole_entries)
     CHECK_EQ(pread(fd, text, 8, 1L << 60), 0);
 }
 
+TEST(proc_clear_refs_starts_a_working_set)
+{
+    char *pages = (char *)(40 * GIB); /* where it merges with no other region */
+
+    test_needs_octavo("Linux need not fence when it clears A bits");
+    pages_fill(OK(mmap(pages, PAGES(20), PROT_RW, PRIVATE_ANONYMOUS | MAP_FIXED, -1, 0)), 20, 1);
+    CHECK(procfs_write("/proc/self/clear_refs", "2"));
+    CHECK_PAGES(pages, 3, 1);
+    CHECK(procfs_write("/proc/self/clear_refs", "3"));
+    CHECK_EQ(smaps_sum(pages, PAGES(20), "Referenced"), PAGES(3));
+}
+
+TEST(proc_pagetable_shows_the_way_to_a_page)
+{
+    char *page = (char *)(40 * GIB + 3 * HUGE_SIZE + PAGES(5)), expected[64], *line;
+    struct procfs_reader reader;
+
+    test_needs_octavo("this file is Octavo's");
+    pages_fill(OK(mmap(page, PGSIZE, PROT_RW, PRIVATE_ANONYMOUS | MAP_FIXED, -1, 0)), 1, 1);
+    CHECK(procfs_open(&reader, "/proc/self/pagetable"));
+    do
+        CHECK(line = procfs_line(&reader));
+    while (!strstr(line, "2      40  0a00000000  "));
+    CHECK(strstr(procfs_line(&reader), "  1     3  0a00600000  "));
+    snprintf(expected, sizeof expected, "    0   5  0a00605000  %5lx  da-u-wrv", frame_at(page));
+    CHECK_TEXT(procfs_line(&reader), expected);
+}
+
 TEST(proc_controls_refuse_other_values)
 {
     static const char *const paths[] = {"/proc/sys/vm/drop_caches", "/proc/sys/vm/compact_memory",
-                                        "/proc/sys/vm/hugepages", "/proc/mmtrace",
-                                        "/proc/self/fail-nth"};
+                                        "/proc/sys/vm/hugepages",   "/proc/mmtrace",
+                                        "/proc/self/fail-nth",      "/proc/self/clear_refs"};
     static const char *const values[] = {
         "\n", "-1", "1x", "4294967297", "alway", "1111111111111111111111111111111111111111"};
 
