@@ -23,6 +23,7 @@ WEAK int inject_arm(unsigned nth) { return -ENOSYS; }
 WEAK int mobility_of_request(unsigned flags) { return 0; }
 WEAK int mobility_of_block(const struct page *page, unsigned order) { return 0; }
 WEAK int mobility_to_take(struct zone *zone, unsigned order, unsigned flags) { return 0; }
+WEAK bool compact_zone(struct zone *zone) { return false; }
 WEAK void *magazine_pop(struct kmem_cache *cache, unsigned flags) { return NULL; }
 WEAK bool magazine_push(struct kmem_cache *cache, void *object) { return false; }
 WEAK size_t magazines_flush(struct kmem_cache *cache) { return 0; }
