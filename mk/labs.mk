@@ -5,6 +5,7 @@ LAB_VARIABLES := LAB DIR SOLVED SEED SEEDS ZIPS CSV ONLY V
 unexport $(LAB_VARIABLES)
 
 .PHONY: $(LAB_GOALS) grade handin
+mark check-labs bench-labs: need-build need-run
 $(LAB_GOALS):
 	QEMU=$(call quote,$(value QEMU)) PYTHONPATH=tools exec $(HOLD_CTRL_C) $(PYTHON) -m labs $@ \
 	    $(foreach name,$(LAB_VARIABLES),$(call quote,$(name)=$(value $(name))))

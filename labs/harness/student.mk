@@ -21,18 +21,20 @@ ifneq ($(filter-out tests/kernel/action.c,$(KERNEL_TEST_SOURCES)),)
 KERNEL := kernel-test
 endif
 
-# The tests that run on the host. Each basic block of the kernel's counts itself, for their limits.
+# The tests that run on the host. They count the kernel's basic blocks, and see mm take its locks.
 HOSTED_graded_CFLAGS := -O0 -DDEBUG=1 -fsanitize=undefined -fno-sanitize-recover=all -fno-pie \
-                        -iquote labs/harness/host -iquote tests/host
+                        -ffunction-sections -iquote labs/harness/host -iquote tests/host
 $(eval $(call hosted_variant,graded))
-$(HOSTB)/graded/kernel/%.o: private OBJECT_FLAGS = -fsanitize-coverage=trace-pc
+$(HOSTB)/graded/kernel/%.o: private OBJECT_FLAGS += -fsanitize-coverage=trace-pc
+$(HOSTB)/graded/kernel/mm/%.o: private OBJECT_FLAGS += -Dspin_lock_checked=test_spin_lock
 
 -include labs/$(LAB)/lab.mk
 
+# Most stand-ins are for files that the host does not have. The linker drops those.
 $(HOSTB)/labhost: $(patsubst %.c,$(HOSTB)/graded/%.o,\
-                      $(wildcard $(HOSTED_SOURCES)) $(call lab_sources,host))
+                      $(wildcard $(HOSTED_SOURCES)) kernel/mm/standins.c $(call lab_sources,host))
 	$(call announce,HOSTLD)
-	$(HOSTCC) -pthread -no-pie $(HOSTED_graded_CFLAGS) $^ -o $@
+	$(HOSTCC) -pthread -no-pie -Wl,--gc-sections $(HOSTED_graded_CFLAGS) $^ -o $@
 
 .PHONY: graded-guest graded-host syntax
 graded-host: $(HOSTB)/labhost

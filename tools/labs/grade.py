@@ -119,7 +119,7 @@ def describe(result: Result, earlier: list[Result]) -> str:
         return line
     same = [other.case.name for other in earlier if other.cause == result.cause]
     if same and "\n" in result.cause:
-        return f"{line}\n        The cause is the same as for {same[0]}."
+        return f"{line}\n        As for {same[0]}. To repeat: make grade TEST={case.name}"
     details = result.cause if result.cause.startswith("There is no answer") else (
         f"{result.cause}\n{result.advice()}")
     return f"{line}\n{textwrap.indent(details, ' ' * 8)}"

@@ -23,7 +23,7 @@ def program_path(tree: Tree) -> Path:
     return tree.built_for_host / "labhost"
 
 
-def with_source_lines(output: str, program: Path) -> str:
+def with_source_lines(output: str, program: Path, top: Path) -> str:
     """Replace the addresses of a backtrace by functions and lines, where addr2line can."""
     frame = re.compile(r"^frame (0x[0-9a-f]+)\n", re.MULTILINE)
     addresses = frame.findall(output)[:64]
@@ -31,12 +31,13 @@ def with_source_lines(output: str, program: Path) -> str:
     if addresses and shutil.which("addr2line"):
         found = subprocess.run(["addr2line", "-fpe", str(program), *addresses],
                                capture_output=True, text=True, errors="replace").stdout
-        places = re.findall(r"^(\w+) at .*/((?:kernel|labs)/\S+:\d+)", found, re.MULTILINE)
+        places = re.findall(r"^(\w+) at ((?:kernel|labs)/\S+:\d+)",
+                            found.replace(f"{top.resolve()}/", ""), re.MULTILINE)
         lines = [f"    {name} ({place})\n" for name, place in places if "/harness/" not in place]
     return frame.sub("", output) + "".join(lines)
 
 
-def run_one(program: Path, case: Case) -> Outcome:
+def run_one(tree: Tree, program: Path, case: Case) -> Outcome:
     key, log = fresh_key(), program.with_name("log")
     status = run_confined([str(program), *case.line.split()], FOR_TESTING, program.parent,
                           {"GRADED": "1"}, log, given=f"{key} {case.limit}\n".encode())
@@ -45,7 +46,7 @@ def run_one(program: Path, case: Case) -> Outcome:
         return Outcome(status == 0, readable(output.replace(passed[0], "")), int(passed[1]))
     if status < 0:
         output += f"\nIt was ended by a signal: {signal.strsignal(-status)}.\n"
-    return Outcome(False, readable(with_source_lines(output, program))
+    return Outcome(False, readable(with_source_lines(output, program, tree.top))
                    or "It ended without a result.")
 
 
@@ -56,7 +57,7 @@ def run_on_host(tree: Tree, cases: list[Case]) -> Iterator[tuple[Case, Outcome]]
         program.chmod(0o755)
         program.parent.chmod(0o711)
         for case in cases:
-            yield case, run_one(program, case)
+            yield case, run_one(tree, program, case)
 
 
 def debug_on_host(tree: Tree, case: Case) -> NoReturn:

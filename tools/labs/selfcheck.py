@@ -12,7 +12,7 @@ from launcher.locks import lock
 
 from .build import Tree
 from .edits import Change, Files, read_changes
-from .grade import Result, choose, describe, grade, total
+from .grade import Result, choose, describe, grade, run_cases, total
 from .lab import ANSWERS, TOP, Lab
 from .tree import replace_tree, tree_files
 
@@ -92,6 +92,13 @@ def check_reference(lab: Lab, results: list[Result]) -> str:
     return "gets {}/{}".format(*total(results))
 
 
+def check_measure(tree: Tree, lab: Lab, verbose: bool) -> None:
+    (_, outcome), = run_cases(tree, [lab.measure])
+    require(outcome.completed, f"{lab.name}: `make measure` fails:\n{outcome.output}", [])
+    if verbose:
+        print(outcome.output)
+
+
 def check_wrong(lab: Lab, change: Change, results: list[Result]) -> str:
     failed = [result for result in results if not result.passed]
     expected, says = change.claims["fails"].split(), change.claims["says"]
@@ -114,6 +121,7 @@ def check_lab(lab: Lab, only: list[str], verbose: bool) -> None:
                                    ("reference", solved, check_reference)):
             if name in only or not only:
                 verdict = check(lab, run(tree, lab, files, [], verbose))
+                check_measure(tree, lab, verbose)
                 print(f"{lab.name}: the {name} {verdict}", flush=True)
         for change, files in wrong:
             if change.name in only or not only:

@@ -48,7 +48,7 @@ def debug(lab: Lab, given: dict[str, str]) -> int:
 
 
 def measure(lab: Lab, given: dict[str, str]) -> int:
-    _, outcome = next(run_cases(HERE, [lab.measure]))
+    (_, outcome), = run_cases(HERE, [lab.measure])
     print(outcome.output)
     return 0 if outcome.completed else 1
 

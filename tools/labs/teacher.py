@@ -1,4 +1,4 @@
-"""The commands of the teacher's tree. mk/labs.mk has a goal for each."""
+"""The commands of the teacher's tree. mk/labs.mk has a goal for each but Gradescope's two."""
 
 from __future__ import annotations
 
@@ -6,7 +6,13 @@ from pathlib import Path
 
 from launcher.errors import Failure
 
-from .lab import Lab, all_labs, load_lab
+from .autograder import write_autograder
+from .benchmark import benchmark
+from .build import Tree
+from .confine import FOR_BUILDING
+from .edits import Files
+from .lab import TOP, Lab, all_labs, load_lab
+from .marking import mark_folder, mark_for_gradescope, open_build_folder, require_working
 from .questions import DEFAULT_SEED, check_seed
 from .selfcheck import check_lab, check_starter_compiles
 from .tree import create_repository, tree_files
@@ -43,6 +49,44 @@ def make_lab(given: dict[str, str]) -> int:
     return 0
 
 
+def trusted_files(lab: Lab) -> Files:
+    return tree_files(lab, DEFAULT_SEED, solved=False, with_hidden=True)
+
+
+def mark(given: dict[str, str]) -> int:
+    lab = load_lab(given.get("LAB", ""))
+    folder = path_given(given, "ZIPS", "the folder of the students' zips")
+    table = Path(given.get("CSV", folder / "marks.csv")).expanduser()
+    mark_folder(lab, trusted_files(lab), folder, table, given.get("SEEDS", ""))
+    print(f"The marks are in {table}")
+    return 0
+
+
+def autograder(given: dict[str, str]) -> int:
+    lab = load_lab(given.get("LAB", ""))
+    if given.get("SEEDS", "names") != "names":
+        raise Failure("here SEEDS can only be `names`, for each student's email address")
+    path = Path(f"build/autograder-{lab.name}.zip")
+    write_autograder(lab, trusted_files(lab), given.get("SEEDS", ""), TOP / path)
+    print(path)
+    return 0
+
+
+def gradescope_setup(given: dict[str, str]) -> int:
+    open_build_folder(TOP)
+    require_working(Tree(TOP, FOR_BUILDING), load_lab(given["LAB"]))
+    return 0
+
+
+def gradescope(given: dict[str, str]) -> int:
+    mark_for_gradescope(load_lab(given["LAB"]), TOP, Path("/autograder"), given.get("SEEDS", ""))
+    return 0
+
+
+def bench_labs(given: dict[str, str]) -> int:
+    return 0 if benchmark(chosen_labs(given)) else 1
+
+
 def check_labs(given: dict[str, str]) -> int:
     for lab in chosen_labs(given):
         check_lab(lab, given.get("ONLY", "").split(), switch(given, "V"))
@@ -55,5 +99,6 @@ def check_starters(given: dict[str, str]) -> int:
     return 0
 
 
-COMMANDS = {"labs": list_labs, "lab": make_lab, "check-labs": check_labs,
-            "check-starters": check_starters}
+COMMANDS = {"labs": list_labs, "lab": make_lab, "mark": mark, "autograder": autograder,
+            "gradescope-setup": gradescope_setup, "gradescope": gradescope,
+            "check-labs": check_labs, "check-starters": check_starters, "bench-labs": bench_labs}

@@ -260,14 +260,14 @@ HELPER(measure)
     const int size = 2048;
 
     map_filled(size);
-    long before = vmstat("page_copy"), started = clock_nanoseconds();
-    int child = fork();
+    long copied = vmstat("page_copy"), available = meminfo("MemFree");
+    int child = OK(fork());
     if (child == 0)
-        _exit(0);
-    CHECK_EXIT(OK(child), 0);
-    long instructions = clock_nanoseconds() - started; /* the grader's clock counts them */
-    printf("A process with %d pages of data forks, and its child exits.\n", size);
-    printf("pages copied: %ld\n", vmstat("page_copy") - before);
-    printf("instructions: %ld thousand\n", instructions / 1000);
+        sleep_forever();
+    printf("A process with %d pages of data forks.\n", size);
+    printf("pages copied: %ld\n", vmstat("page_copy") - copied);
+    printf("frames used:  %ld\n", (available - meminfo("MemFree")) / PGSIZE);
+    kill(child);
+    child_wait(child);
     return 0;
 }

@@ -15,6 +15,7 @@
 
 #include <stdio.h>
 
+#include "base/spinlock.h"
 #include "standin.h"
 
 void test_register(const char *name, void (*run)(const long *arguments));
@@ -42,3 +43,6 @@ size_t test_random(size_t bound);
 
 /* How many basic blocks of the kernel's code have run: a measure of work that no host changes. */
 extern uint64_t test_blocks;
+
+/* How often kernel/mm has taken this lock since the last call for it. The first call gives 0. */
+long test_lock_count(const struct spinlock *lock);

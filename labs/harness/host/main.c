@@ -9,10 +9,11 @@
 #include <unistd.h>
 
 #include "labtest.h"
+#include "mm/mmu/extra/vmalloc.h"
 
 #define TESTS_MOST     128
 #define ARGUMENTS_MOST 8
-#define FRAMES_MOST    16
+#define FRAMES_MOST    20
 
 static struct {
     const char *name;
@@ -24,6 +25,11 @@ static char context[256];
 static bool running;
 static unsigned long long block_limit = UINT64_MAX;
 uint64_t test_blocks;
+
+/* The pretend machine starts vmalloc, which is an extra that a lab may do without. */
+WEAK void vmalloc_init(void)
+{
+}
 
 void test_register(const char *name, void (*run)(const long *arguments))
 {
@@ -74,6 +80,13 @@ static void report_place(void)
         printf("The test was at: %s\n", context);
     for (int i = 0, count = backtrace(frames, FRAMES_MOST); i < count; i++)
         printf("frame %p\n", (char *)frames[i] - 1);
+}
+
+/* The sanitizer calls this when it has found undefined behaviour, and then ends the process. */
+void __ubsan_on_report(void);
+void __ubsan_on_report(void)
+{
+    report_place();
 }
 
 static void on_bad_access(int number, siginfo_t *info, void *registers)
