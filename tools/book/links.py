@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Callable
 
-PAGE_PATTERNS = ("README.md", "docs/**/*.md", "labs/README.md", "labs/*/README.md")
+PAGE_PATTERNS = ("README.md", "docs/**/*.md", "labs/*/README.md")
 FENCED = r"^ *```.*\n(?:.*\n)*? *```$"
 
 # Code comes first, so that what only looks like a link in there is passed over.

@@ -17,6 +17,7 @@ from mkdocs.commands.build import build
 from mkdocs.config import load_config
 from mkdocs.exceptions import MkDocsException
 
+from labs.lab import all_labs
 from launcher.errors import Failure
 
 from . import citations, links
@@ -76,22 +77,19 @@ def stage_page(top: Path, page: Path, stage: Path) -> None:
     put(stage / page.relative_to(top), text.encode())
 
 
-def section(top: Path, folder: str, *patterns: str) -> Navigation:
-    """The pages that match, under their first headings, with the folder's own README first."""
-    found = [page for pattern in patterns for page in sorted((top / folder).glob(pattern))]
-    found.sort(key=lambda page: page != top / folder / "README.md")
+def section(top: Path, pages: list[Path]) -> Navigation:
+    """Pages under their first headings."""
     return [{page.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ").replace("`", ""):
-             str(page.relative_to(top))} for page in found]
+             str(page.relative_to(top))} for page in pages]
 
 
 def navigation(top: Path) -> Navigation:
-    entries: Navigation = [
-        {"Octavo": "README.md"},
-        {"Book": section(top, "docs/book", "*.md")},
-        {"Labs": section(top, "labs", "README.md", "*/README.md")},
-        {"Recordings": "demos/index.html"},
-        {"Manual": section(top, "docs", "*.md")}]
-    return [entry for entry in entries if all(entry.values())]
+    book = sorted(citations.chapters(top), key=lambda page: page.name != "README.md")
+    return [{"Octavo": "README.md"},
+            {"Book": section(top, book)},
+            {"Labs": section(top, [lab.folder / "README.md" for lab in all_labs()])},
+            {"Recordings": "demos/index.html"},
+            {"Manual": section(top, sorted(top.glob("docs/*.md")))}]
 
 
 def make_site(top: Path, demos: Path, folder: Path) -> None:

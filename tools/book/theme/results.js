@@ -53,7 +53,7 @@ function showResults(all) {
         const start = Math.max(0, place - EXCERPT_LENGTH / 3);
 
         add(add(results, "h3", ""), "a", title).setAttribute("href", section.location);
-        add(results, "p", section.text.slice(start, start + EXCERPT_LENGTH));
+        add(results, "p", `…${section.text.slice(start, start + EXCERPT_LENGTH)}…`);
     }
 }
 
