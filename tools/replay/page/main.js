@@ -14,7 +14,9 @@ const URL_DELAY = 200; // In milliseconds. Browsers limit how often a page may c
  */
 function unpack() {
     const text = atob(String(element('recording').textContent));
-    const bytes = new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+    const bytes = new Uint8Array(text.length);
+    for (let index = 0; index < text.length; index++)
+        bytes[index] = text.charCodeAt(index);
     const gunzip = new (/** @type {any} */ (window).DecompressionStream)('gzip');
     const packed = /** @type {ReadableStream} */ (new Response(bytes).body);
     return new Response(packed.pipeThrough(gunzip)).json();
@@ -42,9 +44,11 @@ function start(recording) {
     function draw() {
         const scene = moment.scene();
         isDue = false;
-        writePanel(moment, scene, pens.map);
+        // Before the text changes, or measuring a canvas would lay the page out an extra time.
+        pens.map.begin();
         pens.view.begin();
         moment.view.draw(pens.view, scene);
+        writePanel(moment, scene, pens.map);
         const look = `${innerWidth} ${innerHeight} ${pens.view.variable('ink')}`;
         if (look !== timelineLook)
             drawTimeline(pens.timeline, state, moment.captions);

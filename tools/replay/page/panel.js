@@ -112,10 +112,9 @@ export function writePanel(moment, scene, mapPen) {
     write('caption', caption ? caption.text : 'The program is starting.');
     write('focus-title', scene.isChosen ? 'Chosen' : 'Following the events');
     element('follow').hidden = !scene.isChosen;
+    drawMap(mapPen, scene, scene.state.machine.firstFrame, widestRow(scene, 8), 8,
+            {x: 3, y: 3, w: mapPen.width - 6, h: mapPen.height - 5});
     writeStep(scene);
     writeFields(scene);
     writeFrame(scene);
-    mapPen.begin();
-    drawMap(mapPen, scene, scene.state.machine.firstFrame, widestRow(scene, 8), 8,
-            {x: 3, y: 3, w: mapPen.width - 6, h: mapPen.height - 5});
 }

@@ -78,9 +78,11 @@ export class Pen {
         this.scale = Math.min(clientWidth / this.least.w, clientHeight / this.least.h) || 1;
         this.width = Math.max(clientWidth / this.scale, this.least.w);
         this.height = Math.max(clientHeight / this.scale, this.least.h);
-        this.canvas.width = Math.round(clientWidth * ratio);
-        this.canvas.height = Math.round(clientHeight * ratio);
-        this.context.scale(this.scale * ratio, this.scale * ratio);
+        const [width, height] = [Math.round(clientWidth * ratio), Math.round(clientHeight * ratio)];
+        if (this.canvas.width !== width || this.canvas.height !== height)
+            Object.assign(this.canvas, {width, height});
+        this.context.setTransform(this.scale * ratio, 0, 0, this.scale * ratio, 0, 0);
+        this.context.clearRect(0, 0, this.width + 1, this.height + 1);
         this.context.textBaseline = 'middle';
         this.variables.clear();
         this.targets = [];
