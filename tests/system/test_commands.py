@@ -270,6 +270,15 @@ def test_the_package_needs_only_qemu_and_python(package, tmp_path):
     assert result.output == "kept\n"
 
 
+def test_the_package_records_a_page_with_no_toolchain(package, tmp_path):
+    (tmp_path / "qemu").symlink_to(shutil.which(os.environ.get("QEMU") or "qemu-system-riscv64"))
+    (tmp_path / "python3").symlink_to(sys.executable)
+    host(package / "octavo", "replay", "true", "PERFETTO=trace.json", cwd=tmp_path,
+         env={"PATH": str(tmp_path), "QEMU": "qemu"})
+    assert "Octavo replay" in (tmp_path / "replay.html").read_text()
+    assert "fault_handle at kernel/mm/" in (tmp_path / "trace.json").read_text()
+
+
 def test_the_package_takes_files_and_checks_its_disk(package):
     result = host("./octavo", "run", "cat building.md", "FILES=docs", cwd=package)
     assert result.output == (TOP / "docs/building.md").read_text()
