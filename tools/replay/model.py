@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from .frames import FREE, IN_HAND, KERNEL, PER_CPU, RESERVED, SLAB, Frames
@@ -98,9 +99,12 @@ class Model:
         self.frames.place(frame, 0, PER_CPU, self.next_stamp(), hart)
 
     def on_refill(self, frame: int, count: int) -> Step:
-        """Of the pages just taken, all but the first have joined the cold end of the list."""
-        for each in self.taken.pop(self.hart, [])[-count:][1:]:
-            if self.frames.use_of(each) == IN_HAND:
+        """The blocks that the hart has taken since `frame` have joined the cold end of its list."""
+        taken = self.taken.pop(self.hart, [])
+        later = takewhile(lambda start: start != frame, reversed(taken))
+        for start in reversed(list(later)):
+            use, order = self.frames.blocks.get(start, (FREE, 0))[:2]
+            for each in range(start, start + (1 << order) if use == IN_HAND else start):
                 self.frames.place(each, 0, PER_CPU, -self.next_stamp(), self.hart)
         return Step("refill", frame, details=(count,))
 

@@ -13,8 +13,8 @@ int main(void)
     char *start = (char *)0x80604000;
 
     captions_prepare();
-    caption("[view=spaces&address=%p] mmap only adds a region: a promise of eight pages. It takes "
-            "no frame for them, and writes no PTE.",
+    caption("[view=spaces&alone&address=%p] mmap only adds a region: a promise of eight pages. It "
+            "takes no frame for them, and writes no PTE.",
             start);
     if (mmap(start, PAGES * PGSIZE, PROT_READ | PROT_WRITE,
              MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0) != start)
@@ -28,17 +28,17 @@ int main(void)
             "one frame.",
             start + PGSIZE);
     pages_touch(start + PGSIZE, 1);
-    caption("[view=spaces&address=%p] Four more pages are only read. They all map one frame of "
-            "zeros, read-only.",
+    caption("[view=spaces&alone&address=%p] Four more pages are only read. They all map one frame "
+            "of zeros, read-only.",
             start + 2 * PGSIZE);
     for (size_t page = 2; page < 6; page++)
         (void)((volatile char *)start)[page * PGSIZE];
-    caption("[view=spaces&address=%p] A store to one of those faults again, and only now does the "
-            "page get a frame of its own.",
+    caption("[view=spaces&alone&address=%p] A store to one of those faults again, and only now "
+            "does the page get a frame of its own.",
             start + 3 * PGSIZE);
     pages_touch(start + 3 * PGSIZE, 1);
-    caption("[view=spaces&address=%p] Eight pages were promised, and three frames were spent. The "
-            "last two pages never cost anything.",
+    caption("[view=spaces&alone&address=%p] Eight pages were promised, and three frames were "
+            "spent. The last two pages never cost anything.",
             start + 3 * PGSIZE);
     return 0;
 }

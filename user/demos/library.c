@@ -15,8 +15,8 @@ int main(void)
     if (pipe2(to_cat, O_CLOEXEC) < 0 || pipe2(from_cat, O_CLOEXEC) < 0)
         err(1, "pipe");
 
-    caption("[view=spaces&address=%p&speed=15] This program's write() is in libuser.so, whose "
-            "pages are mapped straight from the page cache.",
+    caption("[view=spaces&alone&address=%p&speed=15] This program's write() is in libuser.so, "
+            "whose pages are mapped straight from the page cache.",
             code);
     caption("[view=spaces&address=%p&speed=15] A child runs cat. exec makes a new address space, "
             "and the loader maps the same library into it, a fault at a time.",

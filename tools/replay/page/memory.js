@@ -1,15 +1,15 @@
 /* The view of physical memory: rows of frames in order, and a close look at a few of them. */
-import {NONE, alignDown} from './state.js';
+import {MAX_ORDER, NONE, alignDown} from './state.js';
 import {USES, hex, plural, sizeText, spaceName, useOf} from './words.js';
 
 const ROWS = 16;
 const CLOSE_FRAMES = 32;
 
 /**
- * The blocks in a range, cut to it. With `joined`, neighbours in the same use make one run.
- * @param {State} state @param {number} first @param {number} end @param {boolean} joined
+ * The blocks in a range, cut to it. Neighbours in one use make one run; free ones only if asked.
+ * @param {State} state @param {number} first @param {number} end @param {boolean} joinFree
  */
-function runsIn(state, first, end, joined) {
+function runsIn(state, first, end, joinFree) {
     /** @type {{start: number, end: number, use: string, order: number}[]} */
     const runs = [];
     const blocks = state.table('blocks');
@@ -19,7 +19,7 @@ function runsIn(state, first, end, joined) {
             row ? {start: frame, use: row[0], order: row[1]} : state.blockAt(frame);
         const stop = Math.min(end, start + (1 << order));
         const last = runs[runs.length - 1];
-        if (joined && last && last.use === use && use !== 'F')
+        if (last && last.use === use && (use !== 'F' || joinFree))
             last.end = stop;
         else
             runs.push({start: frame, end: stop, use, order});
@@ -36,7 +36,7 @@ function runsIn(state, first, end, joined) {
 export function drawStrip(pen, scene, first, count, box) {
     const unit = box.w / count;
     const end = Math.min(first + count, scene.state.machine.endFrame);
-    const runs = runsIn(scene.state, first, end, true);
+    const runs = runsIn(scene.state, first, end, unit * 2 ** MAX_ORDER < 10);
     let drawnTo = -Infinity;
     for (const run of [...runs.filter(r => r.use === 'F'), ...runs.filter(r => r.use !== 'F')]) {
         const isFree = run.use === 'F';
@@ -45,8 +45,8 @@ export function drawStrip(pen, scene, first, count, box) {
         for (let piece = 0; piece < pieces; piece++) {
             const x = box.x + (run.start - first) * unit + piece * w;
             const {name, mark} = useOf(run.use);
-            const text = isFree ? `${w > 120 ? 'free, order ' : ''}${run.order}`
-                : w > 120 ? name : mark;
+            const text = isFree && run.end - run.start <= 2 ** run.order
+                ? `${w > 120 ? 'free, order ' : ''}${run.order}` : w > 120 ? name : mark;
             if (w < 1 && (isFree || x < drawnTo))
                 continue;
             pen.tile(run.use, {...box, x, w: w > 8 ? w - 2 : Math.max(w, 1.2)}, text);

@@ -55,6 +55,10 @@ export class Moment {
         return this.captions.filter(({step}) => step <= this.state.position).pop();
     }
 
+    hints() {
+        return (this.caption() || {hints: new URLSearchParams()}).hints;
+    }
+
     /**
      * Goes to a step. Coming under another caption shows its view.
      * @param {number} position
@@ -103,8 +107,7 @@ export class Moment {
 
     /** The slab cache that the user or the caption has picked, or NONE. */
     pickedCache() {
-        const caption = this.caption();
-        const name = caption && caption.hints.get('cache');
+        const name = this.hints().get('cache');
         const caches = [...this.state.table('caches').keys()];
         const found = caches.find(id => this.isChosen() ? id === this.choice.cache
             : cacheName(this.state, id) === name);
@@ -129,8 +132,7 @@ export class Moment {
     followed() {
         const {state} = this;
         const isShown = this.viewFilter();
-        const caption = this.caption();
-        const address = caption ? parseNumber(caption.hints.get('address')) : NONE;
+        const address = parseNumber(this.hints().get('address'));
         const column = this.view.follows === 'frame' ? 6 : 7;
         const position = state.find(state.position, -1, step => isShown(step) &&
             (step[0] === 'caption' ? address !== NONE : step[column] !== NONE));
@@ -165,7 +167,7 @@ export class Moment {
     scene() {
         return {state: this.state, step: this.state.step(this.state.position), focus: this.focus(),
                 offset: Math.max(this.choice.address, 0) % PAGE,
-                isChosen: this.isChosen(), zoom: this.zoom,
+                isChosen: this.isChosen(), hints: this.hints(), zoom: this.zoom,
                 choose: choice => this.choose(choice), setZoom: zoom => this.setZoom(zoom)};
     }
 

@@ -51,6 +51,8 @@ function frameText(state, frame) {
         return `A slab of the ${cacheName(state, more[0])} cache.`;
     if (table)
         return `A ${['leaf', 'middle', 'root'][table[1]]} table of ${spaceName(state, table[0])}.`;
+    if (use === 'k' && state.mappers(frame).length > 0)
+        return 'The one page of zeros, which everybody shares.';
     const name = useOf(use).name;
     const what = use === 'f' && more.length ? `Page ${more[1]} of ${fileName(state, more[0])}`
         : `${name[0].toUpperCase()}${name.slice(1)} memory`;

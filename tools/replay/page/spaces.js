@@ -121,23 +121,26 @@ function drawFrames(pen, scene, cells, y) {
                        alpha: isFocusHere && !isFocus ? 0.65 : 1});
         }
         pen.frame(scene, frame, box, '');
-        pen.label(useOf(use).mark, {...box, h: 22}, {mono: true, bold: true, color: 'on-tile'});
+        // The one frame of the kernel's that users map is the page of zeros.
+        pen.label(use === 'k' ? '0' : useOf(use).mark, {...box, h: 22},
+                  {mono: true, bold: true, color: 'on-tile'});
         pen.label(pitch > 19 ? shortFrame(frame) : '', {...box, y, h: 17},
                   {mono: true, size: Math.min(11, box.w / 2), color: 'on-tile'});
     });
 }
 
 /**
- * The space to set beside the one in focus: its child or parent, or else the newest.
+ * The space to set beside the one in focus: its child or parent; or else the newest, unless a
+ * caption wants it alone.
  * @param {Scene} scene @param {number[]} others
  */
-function partner({state, focus}, others) {
+function partner({state, focus, hints}, others) {
     const owners = state.recording.owners;
     const kin = others.filter(space => owners[space].parent === focus.space ||
                                        owners[focus.space].parent === space);
     if (others.includes(focus.other))
         return focus.other;
-    return Math.max(...kin.length ? kin : others, NONE);
+    return Math.max(...kin.length || hints.has('alone') ? kin : others, NONE);
 }
 
 /** @type {View} */
@@ -172,7 +175,7 @@ export const spacesView = {
                      {stroke: isWritable ? 'ink' : 'muted', dashed: !isWritable, width: 1.4});
             pen.text(text, x + 32, 13, {color: 'muted', size: 12});
         });
-        pen.text('Between them: the frames, by use and number', pen.width - 176, pen.height - 13,
+        pen.text('In the grey band: frames, by use and number', pen.width - 176, pen.height - 13,
                  {color: 'muted', size: 12, align: 'right'});
         pen.text('S: in swap', pen.width - 150, 13, {color: 'muted', size: 12});
         pen.box({x: pen.width - 72, y: 5, w: 14, h: 16}, {stroke: 'edge', dashed: true});

@@ -80,6 +80,7 @@ interface Scene {
     /** Within the focus's page, if the user has typed an address. */
     offset: number;
     isChosen: boolean;
+    hints: URLSearchParams;
     zoom: number;
     choose(choice: Partial<Choice>): void;
     setZoom(zoom: number): void;

@@ -44,7 +44,7 @@ export const plural = (count, noun) => `${grouped(count)} ${noun}${count === 1 ?
 /** @param {number} pages */
 export function sizeText(pages) {
     const unit = pages >= 2 ** 18 ? 2 : pages >= 2 ** 8 ? 1 : 0;
-    return `${Number((pages * PAGE / 1024 ** (unit + 1)).toFixed(1))} ${'KMG'[unit]}iB`;
+    return `${Number((pages * PAGE / 1024 ** (unit + 1)).toFixed(1))}\u00a0${'KMG'[unit]}iB`;
 }
 
 /** @param {number} nanoseconds */
