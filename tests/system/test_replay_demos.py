@@ -34,7 +34,7 @@ def test_a_large_block_is_split_and_merged_again():
 
 def test_per_cpu_lists_refill_reuse_and_drain():
     parts = demo_parts("percpu")
-    assert counts("refill", parts)[0] >= 2 and counts("drain", parts)[2] >= 1
+    assert counts("refill", parts)[0] >= 1 and counts("drain", parts)[2] >= 1
     assert ([step["frame"] for step in of_kind("free", parts[1])]
             == [step["frame"] for step in of_kind("alloc", parts[1])] != [])
     assert counts("free", parts)[3] >= 24

@@ -155,7 +155,8 @@ export const tableView = {
             pen.label(useOf(state.blockAt(frame).use).name, {...box, y: y + 13}, {color: 'muted'});
         } else {
             pen.box(box, {stroke: 'ink', dashed: true});
-            pen.label(`V is 0 in the ${LEVEL_NAMES[3 - walk.length]}:`, {...box, h: 28}, {size: 12});
+            pen.label(`V is 0 in the ${LEVEL_NAMES[3 - walk.length]}:`, {...box, h: 28},
+                      {size: 12});
             pen.label('a page fault', {...box, y: y - 2, h: 22}, {bold: true});
         }
         drawBits(pen, pte);
