@@ -174,7 +174,8 @@ def test_a_frame_is_chosen_by_typing_or_by_a_click(page):
 
 def test_a_senseless_url_still_opens(page):
     for view in VIEWS:
-        page.run("location.hash = arguments[0]",
+        # The page's own, delayed change to the URL must not hide the user's.
+        page.run("location.hash = arguments[0]; history.replaceState(null, '', moment.toHash())",
                  f"#step=99999999&view={view}&frame=7&space=999&cache=5&zoom=80&other=3&address=-1")
         page.wait_for(f"moment.view.name === '{view}'")
     page.open("#step=%&view=<b>&caption=0&frame=0x80001&address=0xffffffffffff&space=0")

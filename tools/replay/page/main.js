@@ -70,7 +70,8 @@ function start(recording) {
     element('scrubber').max = String(state.last);
     connectControls(moment, pens.view);
     new ResizeObserver(moment.changed).observe(element('picture'));
-    window.addEventListener('hashchange', () => moment.fromHash(location.hash));
+    // Not from `location`, which the timer above may have written to since.
+    window.addEventListener('hashchange', event => moment.fromHash(new URL(event.newURL).hash));
     matchMedia('(prefers-color-scheme: dark)').addEventListener('change', moment.changed);
     moment.fromHash(location.hash);
     Object.assign(window, {moment}); // For the browser's console, the tests and the benchmark.
