@@ -16,7 +16,29 @@ set riscv use-compressed-breakpoints yes
 # The kernel has a main too, and neither that nor a program's is the end of the story.
 set backtrace past-main on
 
+# `step` passes over the checkers, the probes and the compiler's calls of the sanitizers.
+skip -gfile kernel/check/*.*
+skip -gfile kernel/check/*/*.*
+skip -gfile kernel/mm/probe/*.*
+skip -gfile kernel/mm/probe/*/*.*
+skip -file kernel/inspect/trace.c
+skip -file kernel/base/lockorder.c
+skip -file kernel/base/spinlock.c
+skip -rfunction ^__(asan|ubsan|wrap)_
+
 source tools/gdb/load.py
+
+# A step carries on through a user program's page fault, and through lazy binding.
+python from octavo_gdb import stepping
+define hook-step
+    python stepping.begin("step")
+end
+define hook-next
+    python stepping.begin("next")
+end
+define hook-stop
+    python stepping.stopped()
+end
 
 define hook-backtrace
     python from octavo_gdb import userstack; userstack.expose()

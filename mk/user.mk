@@ -24,9 +24,10 @@ LIBUSER_CFLAGS := -fPIC -fno-semantic-interposition -fno-tree-loop-distribute-pa
 LOADER_CFLAGS := $(LIBUSER_CFLAGS) -march=rv64imac -mabi=lp64 -include user/ld/hidden.h
 
 # As xv6 builds its programs. More optimisation would delete their deliberate wild accesses.
+# The debug build does not optimise them at all, so that GDB sees every variable and function.
 # -fhosted -fno-builtin is -ffreestanding, except that a main with no return statement gives 0.
-PROGS_CFLAGS := -O -fhosted -fno-builtin -fno-omit-frame-pointer -fno-strict-aliasing \
-    -I user/include/user \
+PROGS_CFLAGS := $(if $(filter release,$(BUILD)),-O) -fhosted -fno-builtin \
+    -fno-omit-frame-pointer -fno-strict-aliasing -I user/include/user \
     -Wno-extra -Wno-main -Wno-error -Wno-error=implicit-function-declaration \
     -Wno-error=implicit-int -Wno-error=int-conversion -Wno-error=incompatible-pointer-types
 

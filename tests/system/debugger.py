@@ -1,5 +1,6 @@
 """A real GDB attached to a real machine, started as a user would: make qemu-gdb, and make gdb."""
 
+import re
 import socket
 from contextlib import ExitStack
 
@@ -17,11 +18,15 @@ def free_port():
 
 
 class Session(ExitStack):
-    def __init__(self, folder, flags="", build="debug", kernel="kernel", files=None, **variables):
+    def __init__(self, folder, flags="", build="debug", kernel="kernel", files=None, progs=None,
+                 core=None, **variables):
         super().__init__()
-        harness.built(build, kernel)
         shared = harness.assignments({"build": build, "kernel": kernel, "files": files,
-                                      "gdbport": free_port()})
+                                      "progs": progs, "core": core, "gdbport": free_port()})
+        if progs or core:
+            harness.make("built", build=build, kernel=kernel, progs=progs, core=core)
+        else:
+            harness.built(build, kernel)
         own = harness.assignments({"disk": folder / "disk.img", **variables})
         try:
             self.machine = self.enter_context(Terminal("make", "qemu-gdb", *shared, *own))
@@ -41,7 +46,7 @@ class Session(ExitStack):
 
     def answer(self):
         self.gdb.expect(r"\(gdb\) ")
-        assert "Python Exception" not in self.gdb.before, self.gdb.before
+        assert not re.search("Python Exception|Traceback", self.gdb.before), self.gdb.before
         return self.gdb.before
 
     def __call__(self, command, typing=None):

@@ -8,8 +8,9 @@ import pytest
 import harness
 from debugger import Session
 
-COMMANDS = ["mm asid", "mm buddy", "mm check", "mm maps", "mm page", "mm pcp", "mm slab", "mm step",
-            "mm walk", "ps", "taskbt", "ubreak", "usymbols"]
+COMMANDS = ["mm asid", "mm buddy", "mm check", "mm lru", "mm maps", "mm page", "mm pcp", "mm slab",
+            "mm step", "mm swap", "mm table", "mm walk", "ps", "taskbt", "ubreak", "usymbols",
+            "info sharedlibrary"]
 READ_ONLY = "-iex 'set may-write-memory off' -iex 'set may-write-registers off'"
 
 
@@ -45,7 +46,7 @@ def test_stepping_through_alloc_pages_stays_in_it_and_shows_every_variable(tmp_p
 
 def test_every_command_has_help_and_is_in_the_manual(gdb):
     manual = (harness.TOP / "docs/debugging.md").read_text()
-    assert re.findall(r"^(mm \w+) -- ", gdb("help mm"), re.M) == COMMANDS[:9]
+    assert re.findall(r"^(mm \w+) -- ", gdb("help mm"), re.M) == COMMANDS[:12]
     for command in COMMANDS:
         assert f"Usage: {command}" in gdb(f"help {command}")
         assert f"| `{command}" in manual
@@ -63,6 +64,8 @@ def test_every_command_has_help_and_is_in_the_manual(gdb):
     ("mm maps 999", "There is no task 999"),
     ("mm maps kswapd", "has no address space"),
     ("mm step sideways", "Usage: mm step"),
+    ("mm lru many", "COUNT must be a number"),
+    ("mm table kswapd", "has no address space"),
     ("ubreak bogus main", "There is no program bogus"),
     ("ubreak cat bogus", "has a function bogus"),
 ])
@@ -98,6 +101,13 @@ def test_mm_page_takes_every_kind_of_address(gdb):
 def test_mm_walk_ends_in_a_huge_page_or_in_nothing(gdb):
     assert "physical address 0x84000010, in a huge page" in gdb("mm walk 0xffffffc084000010")
     assert gdb("mm walk 0x2000000000 sh").endswith("nothing is mapped\nno region covers it\n")
+
+
+def test_a_function_is_walked_to_a_frame_that_mm_table_shows_as_code(gdb):
+    frame = int(re.search(r"leaf .* frame (\w+) VR-X-GA", gdb("mm walk alloc_pages"))[1], 16)
+    first, last = re.search(r"frame (\w+) VR-X-GA., and on to frame (\w+)",
+                            gdb("mm table kernel")).groups()
+    assert int(first, 16) <= frame <= int(last, 16)
 
 
 def test_mm_asid_marks_the_space_that_is_running(gdb):

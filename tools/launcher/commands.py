@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from . import disks
 from .console import Sink, hand_over_terminal, run_to_end, write_to_stdout
-from .debugger import attach_gdb, stub_options
+from .debugger import attach_gdb, gdb_bootargs, stub_options
 from .errors import Failure
 from .harts import describe_harts
 from .layout import find_layout, require_built
@@ -23,7 +23,7 @@ Commands
   try           The same on a throwaway disk
   run 'LINE'    Run LINE in the guest's shell on a throwaway disk, and exit with its status
   replay 'LINE' The same, and write a page that plays what happened in memory
-  qemu-gdb      Like qemu, on one hart, stopped at reset until GDB attaches
+  qemu-gdb      Like qemu, on one hart with ahead=off, stopped at reset until GDB attaches
   gdb           Attach GDB to that machine
   print-gdbport Print the port that those two use
   fsck          Check disk.img
@@ -66,7 +66,11 @@ def kept_image(settings: Settings) -> Path:
 
 def boot(settings: Settings, image: Optional[Path], wait_for_gdb: bool = False) -> NoReturn:
     stub = stub_options(settings.gdb_port) if wait_for_gdb else []
-    command, drives = prepare_machine(settings, image, settings.bootargs)
+    added = gdb_bootargs(settings) if wait_for_gdb else []
+    command, drives = prepare_machine(settings, image, " ".join([*added, settings.bootargs]))
+    if added:
+        print(f"Booting with {' '.join(added)}, for plain stepping; BOOTARGS can say otherwise.",
+              file=sys.stderr)
     if wait_for_gdb:
         attach = "./octavo gdb" if find_layout(settings).fresh_image else "make gdb"
         print(f"Waiting for GDB on port {settings.gdb_port}: run `{attach}` in another terminal. "

@@ -28,6 +28,12 @@ def stub_options(port: int) -> list[str]:
     return ["-S", "-gdb", f"tcp:{LOOPBACK}:{port}"]
 
 
+def gdb_bootargs(settings: Settings) -> list[str]:
+    """Return the boot arguments that keep the kernel on its textbook paths, but for those given."""
+    given = {word.partition("=")[0] for word in settings.bootargs.split()}
+    return [f"{name}=off" for name in ["ahead"] if name not in given]
+
+
 def find_gdb(settings: Settings) -> str:
     names = (settings.gdb,) if settings.gdb else GDB_NAMES
     for name in names:

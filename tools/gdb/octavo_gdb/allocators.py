@@ -11,12 +11,17 @@ SLAB_LISTS = ("full", "partial", "empty")
 STATE_LETTERS = {"OBJECT_LIVE": "#", "OBJECT_CACHED": "c", "OBJECT_FREE": "."}
 
 
+def is_grouped() -> bool:
+    """Whether free pages are kept apart by mobility."""
+    return kernel.has_extra("compaction")
+
+
 def show_free_lists(zone: Ref, order: int) -> None:
     lines = []
     for mobility, lists in kernel.by_mobility(zone["free_lists"]):
         frames = [f"{pfn:#x}" for pfn in kernel.listed_frames(lists.item(order))]
         if frames:
-            owner = "any" if order >= kernel.HUGE_ORDER else mobility
+            owner = mobility if order < kernel.HUGE_ORDER and is_grouped() else "any"
             lines.append(f"  {owner + ':':11}{describe.some(frames, 5)}")
     heading = (f"{order:5} {describe.size(PAGE_SIZE << order):>8} "
                f"{int(zone['free_blocks'].item(order)):7}")
@@ -39,7 +44,7 @@ def buddy() -> None:
 
 
 def pcp_lists(pcp: Ref) -> list[str]:
-    lists = [(name, list(kernel.listed_frames(head)))
+    lists = [(name if is_grouped() else "frames", list(kernel.listed_frames(head)))
              for name, head in kernel.by_mobility(pcp["pages"])]
     return [f"{name + ':':11}{len(frames):3}  {describe.frame_runs(frames, 4)}"
             for name, frames in lists if frames]
@@ -74,7 +79,10 @@ def show_cache(cache: Ref) -> None:
     print(f"{cache['name'].text()}: objects of {int(cache['size'])} bytes, "
           f"{int(cache['stride'])} apart, {int(cache['per_slab'])} in a slab of "
           f"{describe.size(int(cache['slab_size']))}")
-    for cpu, objects in enumerate(kernel.magazines(cache)):
+    has_magazines = kernel.has_extra("magazines")
+    if not has_magazines:
+        print("  no magazines: the kernel was built without that extra")
+    for cpu, objects in enumerate(kernel.magazines(cache) if has_magazines else ()):
         following = f", next {objects[-1]:#x}" if objects else ""
         print(f"  cpu {cpu}'s magazine: {describe.plural(len(objects), 'object')}{following}")
     for name in SLAB_LISTS:

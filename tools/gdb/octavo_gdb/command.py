@@ -12,6 +12,9 @@ from .memory import Ref
 
 Action = Callable[..., None]
 
+# An expression of such a type stands for its address.
+ADDRESSED_TYPES = (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_ARRAY, gdb.TYPE_CODE_FUNC)
+
 
 class Command(gdb.Command):
     def __init__(self, name: str, action: Action) -> None:
@@ -47,7 +50,7 @@ def split_words(text: str) -> list[str]:
 def evaluate(expression: str) -> int:
     """The number or address that an expression gives. Call it outside memory.reading()."""
     value = gdb.parse_and_eval(expression)
-    if value.type.strip_typedefs().code in (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_ARRAY):
+    if value.type.strip_typedefs().code in ADDRESSED_TYPES:
         value = gdb.parse_and_eval(f"&({expression})")
     return int(value) & memory.WORD_MASK
 

@@ -1,4 +1,4 @@
-"""Putting frames, entries, regions and code addresses into words."""
+"""Putting frames, PTEs, regions and code addresses into words."""
 
 from __future__ import annotations
 
@@ -91,23 +91,29 @@ def frame(pfn: int) -> str:
     return PLAIN_KINDS.get(kind, kind)
 
 
-def entry(value: int) -> str:
-    """A page-table entry."""
+def entry_target(value: int) -> str:
     number = value >> memory.PTE_FLAG_BITS
+    if not memory.holds_frame(value):
+        return f"swap slot {number}"
+    return f"{'table' if memory.is_table(value) else 'frame'} {number:#x}"
+
+
+def entry(value: int) -> str:
+    """A page-table entry (PTE)."""
     if value == 0:
         return "empty"
     if not memory.holds_frame(value):
-        return f"swap slot {number}"
+        return entry_target(value)
     flags = "".join(name if value >> bit & 1 else "-"
                     for bit, name in enumerate(memory.PTE_FLAGS[:8]))
     remarks = " locked" * (value >> 9 & 1) + " (PROT_NONE)" * (not value & memory.PTE_V)
-    return f"{'table' if memory.is_table(value) else 'frame'} {number:#x} {flags}{remarks}"
+    return f"{entry_target(value)} {flags}{remarks}"
 
 
-def region_rights(region: Ref) -> str:
+def region_permissions(region: Ref) -> str:
     flags = int(region["flags"])
-    rights = "".join(letter if flags >> bit & 1 else "-" for bit, letter in enumerate("rwx"))
-    return rights + ("s" if flags & 8 else "p")
+    letters = "".join(letter if flags >> bit & 1 else "-" for bit, letter in enumerate("rwx"))
+    return letters + ("s" if flags & 8 else "p")
 
 
 def region_contents(region: Ref) -> str:
@@ -120,17 +126,16 @@ def region_contents(region: Ref) -> str:
 
 
 def region(region: Ref) -> str:
-    return (f"{int(region['start']):#x}-{int(region['end']):#x} {region_rights(region)} "
+    return (f"{int(region['start']):#x}-{int(region['end']):#x} {region_permissions(region)} "
             f"{region_contents(region)}")
 
 
 def user_code(space: Ref, address: int) -> str:
     """An address in a process, by the host's copies. It needs no symbols loaded in GDB."""
-    for mapping in kernel.regions(space):
-        covers = int(mapping["start"]) <= address < int(mapping["end"])
-        loaded = programs.loaded_by(mapping) if covers else None
-        if loaded:
-            starts = [(start, name) for name, places in loaded.program.functions.items()
-                      for start in places if start + loaded.bias <= address]
-            return f"{address:#x} in {max(starts)[1] if starts else '??'} of {loaded.program.name}"
-    return f"{address:#x}"
+    mapping = kernel.region_at(space, address)
+    loaded = programs.loaded_by(mapping) if mapping else None
+    if not loaded:
+        return f"{address:#x}"
+    starts = [(start, name) for name, places in loaded.program.functions.items()
+              for start in places if start + loaded.bias <= address]
+    return f"{address:#x} in {max(starts)[1] if starts else '??'} of {loaded.program.name}"

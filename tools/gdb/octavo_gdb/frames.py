@@ -8,6 +8,8 @@ from . import describe, kernel, memory
 from .command import evaluate, find_space
 from .memory import PAGE_SIZE, Ref
 
+FREE_KINDS = ("PAGE_FREE", "PAGE_PCP")
+
 
 def find_frame(number: int) -> int:
     """Tell by its size what kind of address a number is, and find its frame."""
@@ -40,8 +42,9 @@ def users(pfn: int) -> Iterator[str]:
                        f"{describe.entry(entry)}{' (huge)' * (level > 0)}")
 
 
-def sites(record: Ref) -> Iterator[str]:
-    for field, words in ("alloc_site", "last allocated by"), ("free_site", "last freed by"):
+def sites(record: Ref, is_free: bool) -> Iterator[str]:
+    freed = "last freed by" if is_free else "in use since then; its previous owner freed it in"
+    for field, words in ("alloc_site", "last allocated by"), ("free_site", freed):
         if int(record[field]):
             yield f"{words} {describe.code(int(record[field]))}"
 
@@ -55,7 +58,8 @@ def slab_object(cache: Ref, address: int) -> Iterator[str]:
         yield f"object {offset // stride}, at {start:#x}: {state}"
         if kernel.is_debug_build():
             trailer = memory.struct("object_trailer")
-            yield from (f"  {line}" for line in sites(Ref(trailer, start + stride - trailer.size)))
+            record = Ref(trailer, start + stride - trailer.size)
+            yield from (f"  {line}" for line in sites(record, is_free=state != "live"))
 
 
 def details(pfn: int, asked: int) -> Iterator[str]:
@@ -63,16 +67,16 @@ def details(pfn: int, asked: int) -> Iterator[str]:
     yield f"physical address {pfn * PAGE_SIZE:#x}, (struct page *) {page.address:#x}"
     if kind == "PAGE_RESERVED":
         return
-    yield (f"{kernel.zone_name(block['zone'].item(0))}, "
-           f"in a pageblock for {kernel.mobility_of(pfn)} pages")
+    grouping = f", in a pageblock for {kernel.mobility_of(pfn)} pages"
+    yield kernel.zone_name(block["zone"].item(0)) + grouping * kernel.has_extra("compaction")
     if kernel.is_debug_build():
-        yield from sites(page)
+        yield from sites(page, kernel.kind_of(kernel.block_start(pfn)) in FREE_KINDS)
     else:
         yield "only the debug build records who allocated it"
     if kind == "PAGE_SLAB" and asked // PAGE_SIZE == kernel.slab_address(pfn) // PAGE_SIZE:
         yield from slab_object(page["cache"].item(0), asked)
     if kind in kernel.USER_KINDS:
-        yield f"flags: {' '.join(kernel.flag_names('page_flag', int(page['flags']))) or 'none'}"
+        yield f"flags: {' '.join(kernel.page_flags(pfn)) or 'none'}"
     if kind == "PAGE_ANON" and int(page["slot"]):
         yield f"swap slot {int(page['slot'])}"
     yield from list(users(pfn)) or ["no process maps it"]

@@ -2,7 +2,8 @@
 
 import gdb
 
-from . import allocators, check, frames, printers, spaces, step, tasks, ubreak, userstack
+from . import (allocators, check, frames, printers, reclaim, spaces, step, stepping, tables, tasks,
+               ubreak, userprint, userstack)
 from .command import Action, Command
 
 
@@ -17,15 +18,19 @@ def mm(*words: str) -> None:
 
 
 COMMANDS: dict[str, Action] = {
+    "info sharedlibrary": ubreak.sharedlibrary,
     "mm": mm,
     "mm asid": spaces.asid,
     "mm buddy": allocators.buddy,
     "mm check": check.check,
+    "mm lru": reclaim.lru,
     "mm maps": spaces.maps,
     "mm page": frames.page,
     "mm pcp": allocators.pcp,
     "mm slab": allocators.slab,
     "mm step": step.step,
+    "mm swap": reclaim.swap,
+    "mm table": tables.table,
     "mm walk": spaces.walk,
     "ps": tasks.ps,
     "taskbt": tasks.taskbt,
@@ -37,9 +42,11 @@ COMMANDS: dict[str, Action] = {
 def install() -> None:
     for name, action in COMMANDS.items():
         Command(name, action)
+    userprint.Print()
     gdb.pretty_printers.append(printers.lookup)
     gdb.events.stop.connect(ubreak.follow_process)
     gdb.events.before_prompt.connect(userstack.conceal)
+    gdb.events.before_prompt.connect(stepping.forget)
 
     # A panic ends QEMU from here. Being internal, this breakpoint survives `delete`.
     gdb.Breakpoint("panic_end", internal=True)

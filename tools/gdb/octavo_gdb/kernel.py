@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import struct as binary
+import functools
 from typing import Iterator
 
 import gdb
@@ -14,9 +14,31 @@ MAX_ORDER = 10
 HUGE_ORDER = 9
 USER_KINDS = ("PAGE_ANON", "PAGE_SHARED", "PAGE_FILE")
 
+# For some extras, a name that a kernel has only if it was linked with that one.
+EXTRA_SYMBOLS = {"reclaim": "lrus", "magazines": "magazine_refill", "compaction": "compact_init"}
+
 
 def is_debug_build() -> bool:
     return "alloc_site" in memory.struct("page").members
+
+
+@functools.cache
+def has_symbol(name: str) -> bool:
+    try:
+        memory.kernel_symbol(name, gdb.SYMBOL_VAR_DOMAIN)
+    except gdb.GdbError:
+        return False
+    return True
+
+
+def has_extra(name: str) -> bool:
+    return has_symbol(EXTRA_SYMBOLS[name])
+
+
+def require_extra(name: str, what: str) -> None:
+    if not has_extra(name):
+        raise gdb.GdbError(f"This kernel has no {what}: it was built without the extra `{name}`. "
+                           f"Leave out CORE=1, or add EXTRAS={name}.")
 
 
 def require_allocator() -> None:
@@ -51,8 +73,8 @@ def pfn_of(address: int) -> int | None:
     return all_frames()[index] if rest == 0 and 0 <= index < len(all_frames()) else None
 
 
-def listed_frames(head: Ref) -> Iterator[int]:
-    for page in list_items(head, "page"):
+def listed_frames(head: Ref, backwards: bool = False) -> Iterator[int]:
+    for page in list_items(head, "page", backwards=backwards):
         pfn = pfn_of(page.address)
         if pfn is None:
             raise memory.Corrupt(f"the list at {head.address:#x} leads to {page.address:#x}, "
@@ -156,15 +178,24 @@ def regions(space: Ref) -> Iterator[Ref]:
     return memory.tree_items(space["regions"], "region", "node")
 
 
+def region_at(space: Ref | None, address: int) -> Ref | None:
+    return next((region for region in (regions(space) if space else ())
+                 if int(region["start"]) <= address < int(region["end"])), None)
+
+
 def flag_names(tag: str, flags: int) -> list[str]:
     """The constants of an enum of flags that are set, as in `dirty` for PAGE_DIRTY."""
     return [name.split("_", 1)[1].lower() for bit, name in memory.struct(tag).names.items()
             if flags & bit and bit & (bit - 1) == 0]
 
 
+def page_flags(pfn: int) -> list[str]:
+    return flag_names("page_flag", int(page_of(pfn)["flags"]))
+
+
 def user_entries(table: int, level: int = 2, start: int = 0) -> Iterator[tuple[int, int, int]]:
-    """The address, level and value of each entry, inner ones too, that is not empty."""
-    entries = binary.unpack("<512Q", memory.read_frame(table))
+    """The address, level and value of each PTE, inner ones too, that is not empty."""
+    entries = memory.read_table(table)
     for slot, entry in enumerate(entries[:256] if level == 2 else entries):
         address = start + slot * memory.level_size(level)
         if entry:
@@ -173,9 +204,13 @@ def user_entries(table: int, level: int = 2, start: int = 0) -> Iterator[tuple[i
             yield from user_entries(entry >> memory.PTE_FLAG_BITS, level - 1, address)
 
 
-def cached_frame(cache: Ref, index: int) -> int | None:
+def cached_frame(backing: Ref, index: int) -> int | None:
     """The frame that holds a page of a `struct backing`, if that is in memory."""
-    levels, found = int(cache["pages"]["levels"]), int(cache["pages"]["root"])
+    return radix_frame(backing["pages"], index)
+
+
+def radix_frame(radix: Ref, index: int) -> int | None:
+    levels, found = int(radix["levels"]), int(radix["root"])
     if index >> 6 * levels:
         return None
     for level in reversed(range(levels)):

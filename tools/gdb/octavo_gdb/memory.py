@@ -8,6 +8,7 @@ information. Nothing here writes to the machine, or runs any of its code.
 from __future__ import annotations
 
 import functools
+import struct as binary
 from contextlib import contextmanager
 from typing import Iterator, NamedTuple
 
@@ -57,6 +58,10 @@ def read_frame(pfn: int) -> bytes:
     if pfn not in _frames:
         _frames[pfn] = bytes(gdb.selected_inferior().read_memory(pfn * PAGE_SIZE, PAGE_SIZE))
     return _frames[pfn]
+
+
+def read_table(pfn: int) -> tuple[int, ...]:
+    return binary.unpack("<512Q", read_frame(pfn))
 
 
 class Step(NamedTuple):
@@ -233,16 +238,18 @@ def container(address: int, tag: str, member: str) -> Ref:
     return Ref(struct(tag), address - struct(tag).members[member].bit_offset // 8)
 
 
-def list_items(head: Ref, tag: str, member: str = "link") -> Iterator[Ref]:
+def list_items(head: Ref, tag: str, member: str = "link",
+               backwards: bool = False) -> Iterator[Ref]:
     """The items of a `struct list`. One that is not initialised yet is empty."""
-    link = read_word(head.address)
+    pointer = struct("list").members["prev" if backwards else "next"].bit_offset // 8
+    link = read_word(head.address + pointer)
     seen: set[int] = set()
     while link != head.address and (link or seen):
         if link in seen:
             raise Corrupt(f"the list at {head.address:#x} loops at {link:#x}")
         seen.add(link)
         yield container(link, tag, member)
-        link = read_word(link)
+        link = read_word(link + pointer)
 
 
 def tree_items(tree: Ref, tag: str, member: str) -> Iterator[Ref]:

@@ -23,7 +23,7 @@ def page_summary(address: int, whole: bool) -> str | None:
     if pfn is None:
         return None
     is_user = whole and kernel.kind_of(pfn) in kernel.USER_KINDS
-    flags = kernel.flag_names("page_flag", int(kernel.page_of(pfn)["flags"])) if is_user else []
+    flags = kernel.page_flags(pfn) if is_user else []
     return ", ".join([f"frame {pfn:#x}: {describe.frame(pfn)}", *flags])
 
 

@@ -37,6 +37,10 @@ class Program:
         """Whether it is always loaded at the addresses that it was linked for."""
         return self.data[16] == 2
 
+    @property
+    def is_library(self) -> bool:
+        return ".so" in os.path.basename(self.name)
+
     def table(self, layout: str, where: int, count: int) -> list[tuple[int, ...]]:
         """The headers whose offset and number are at these places in the ELF header."""
         (start,), (length,) = (struct.unpack_from("<Q", self.data, where),
@@ -101,7 +105,7 @@ def named(name: str) -> Program:
 def cached_pages(file: Ref) -> Iterator[tuple[int, bytes]]:
     for offset in range(0, int(file["size"]), PAGE_SIZE):
         pfn = kernel.cached_frame(file, offset // PAGE_SIZE)
-        if pfn and "valid" in kernel.flag_names("page_flag", int(kernel.page_of(pfn)["flags"])):
+        if pfn and "valid" in kernel.page_flags(pfn):
             yield offset, memory.read_frame(pfn)
 
 

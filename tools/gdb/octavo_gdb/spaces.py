@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+from typing import Iterator
 
 import gdb
 
@@ -34,7 +35,7 @@ def maps(pid: str | None = None) -> None:
         print("       start          end      pages mapped swap  contents")
         for region, start, present, away in zip(regions, starts, mapped, swapped):
             end = int(region["end"])
-            print(f"{start:#12x} {end:#12x} {describe.region_rights(region)} "
+            print(f"{start:#12x} {end:#12x} {describe.region_permissions(region)} "
                   f"{(end - start) // PAGE_SIZE:5} {present:6} {away:4}  "
                   f"{describe.region_contents(region)}")
 
@@ -52,8 +53,9 @@ def walk(expression: str, pid: str | None = None) -> None:
     """Translate an address as the hardware does, a level at a time.
     Usage: mm walk ADDRESS [PID]
 
-    ADDRESS is an expression; put it in brackets if it has spaces. PID may also be a program's
-    name. An entry's flags are Valid, Read, Write, eXecute, User, Global, Accessed and Dirty."""
+    ADDRESS is an expression or a function; put it in brackets if it has spaces. PID may also be a
+    program's name. A PTE's bits are Valid, the permissions Read, Write, eXecute and User, and then
+    Global, Accessed and Dirty."""
     address = evaluate(expression)
     if memory.USER_LIMIT <= address < memory.DIRECT_MAP:
         raise gdb.GdbError(f"{address:#x} is no Sv39 address: bits 63 to 38 must all be the same.")
@@ -72,13 +74,28 @@ def walk(expression: str, pid: str | None = None) -> None:
                   f"{describe.entry(step.entry)}")
         print(walk_outcome(root, address, steps[-1]))
         if space and address < memory.USER_LIMIT:
-            found = [describe.region(region) for region in kernel.regions(space)
-                     if int(region["start"]) <= address < int(region["end"])]
-            print(f"region {found[0]}" if found else "no region covers it")
+            region = kernel.region_at(space, address)
+            print(f"region {describe.region(region)}" if region else "no region covers it")
 
 
 def cpu_list(mask: Ref) -> str:
     return ",".join(str(cpu) for cpu in range(32) if int(mask) >> cpu & 1) or "-"
+
+
+def asid_lines() -> Iterator[str]:
+    generation = int(variable("asid_generation"))
+    yield (f"{int(variable('asid_bits'))} ASID bits; generation {generation}, "
+           f"next number {int(variable('asid_next'))}")
+    for cpu, hart in enumerate(variable("hart_tlbs").items(len(kernel.cpus()))):
+        yield (f"cpu {cpu}: last used ASID {int(hart['asid']['number'])} "
+               f"of generation {int(hart['asid']['generation'])}")
+    yield " ASID  generation  active    clean     space"
+    for space in kernel.spaces():
+        context = space["table"]["tlb"]
+        own = int(context["asid"]["generation"])
+        age = "none yet" if own == 0 else f"{own}{' (old)' * (own != generation)}"
+        yield (f"{int(context['asid']['number']):5}  {age:12}{cpu_list(context['active']):10}"
+               f"{cpu_list(context['clean']):10}{kernel.space_label(space)}")
 
 
 def asid() -> None:
@@ -89,16 +106,4 @@ def asid() -> None:
     that have it in satp, and `clean` those that may switch to it without a fence."""
     with memory.reading():
         kernel.require_allocator()
-        generation = int(variable("asid_generation"))
-        print(f"{int(variable('asid_bits'))} ASID bits; generation {generation}, "
-              f"next number {int(variable('asid_next'))}")
-        for cpu, hart in enumerate(variable("hart_tlbs").items(len(kernel.cpus()))):
-            print(f"cpu {cpu}: last used ASID {int(hart['asid']['number'])} "
-                  f"of generation {int(hart['asid']['generation'])}")
-        print(" ASID  generation  active    clean     space")
-        for space in kernel.spaces():
-            context = space["table"]["tlb"]
-            own = int(context["asid"]["generation"])
-            age = "none yet" if own == 0 else f"{own}{' (old)' * (own != generation)}"
-            print(f"{int(context['asid']['number']):5}  {age:12}{cpu_list(context['active']):10}"
-                  f"{cpu_list(context['clean']):10}{kernel.space_label(space)}")
+        print("\n".join(asid_lines()))

@@ -1,112 +1,63 @@
-"""mm step: run to the allocator's next move, and draw it."""
+"""mm step: run to the memory system's next move, and draw it."""
 
 from __future__ import annotations
 
-from typing import Callable
-
 import gdb
 
-from . import allocators, describe, kernel, memory
-from .memory import Ref
+from . import kernel, memory
+from .moves import MOVES, Picture
+from .running import run_out_of
 
-FUNCTIONS = {"split": "buddy_split", "merge": "buddy_merge",
-             "refill": "pcp_refill", "drain": "pcp_drain"}
-WIDTH = 68
-
-# Looks at the machine, and gives the lines of a picture. The flag says whether the move is done.
-Picture = Callable[[bool], list[str]]
-
-
-def argument(name: str) -> int:
-    return int(gdb.newest_frame().read_var(name))
-
-
-def page_argument(name: str) -> int:
-    address = argument(name)
-    with memory.reading():
-        return kernel.pfn_of(address) or 0
-
-
-def blocks(first: int, order: int, halved: bool) -> list[str]:
-    """A block, or its two halves. One that is on no list is in the allocator's hand."""
-    order -= halved
-    starts = [first, first + (1 << order)] if halved else [first]
-    width = WIDTH // len(starts) - 1
-    labels = [f"{pfn:#x}, order {order}, "
-              f"{'free' if kernel.kind_of(pfn) == 'PAGE_FREE' else 'in hand'}" for pfn in starts]
-    border = "+" + ("-" * width + "+") * len(starts)
-    return [border, "|" + "".join(label.center(width) + "|" for label in labels), border]
-
-
-def prepare_split() -> tuple[str, Picture]:
-    first, order = page_argument("page"), argument("order")
-    return (f"split: {describe.size(memory.PAGE_SIZE << order)} is halved, and the upper half "
-            "goes on a free list", lambda done: blocks(first, order, halved=done))
-
-
-def prepare_merge() -> tuple[str, Picture]:
-    pfn, buddy = page_argument("page"), page_argument("buddy")
-    order = (pfn ^ buddy).bit_length() - 1
-    return (f"merge: {pfn:#x} XOR {1 << order:#x} is {buddy:#x}, which is free",
-            lambda done: blocks(min(pfn, buddy), order + 1, halved=not done))
-
-
-def prepare_batch(event: str) -> tuple[str, Picture]:
-    zone = Ref(memory.struct("zone"), argument("zone"))
-    address = argument("pcp") if event == "drain" else 0
-    with memory.reading():
-        cpu = int(kernel.current_cpu()["id"])
-        if address:
-            cpu = [pcp.address for pcp in zone["pcp"].items()].index(address)
-        title = f"{event}: cpu {cpu} trades with {kernel.zone_name(zone)}"
-
-    def picture(done: bool) -> list[str]:
-        pcp = zone["pcp"].item(cpu)
-        counts = " ".join(str(int(count)) for count in zone["free_blocks"].items())
-        return [f"buddy lists: {int(zone['free_pages'])} pages; blocks by order: {counts}",
-                f"cpu {cpu}'s list: {describe.plural(int(pcp['count']), 'page')}",
-                *(f"  {line}" for line in allocators.pcp_lists(pcp))]
-    return title, picture
+ALLOCATOR_MOVES = ["split", "merge", "refill", "drain"]
+MANY_ASID_BITS = 8
 
 
 class Watch(gdb.Breakpoint):
-    def __init__(self, event: str) -> None:
-        super().__init__(FUNCTIONS[event], internal=True)
-        self.event, self.reached, self.silent = event, False, True
+    def __init__(self, name: str, function: str) -> None:
+        super().__init__(function, internal=True)
+        self.name, self.reached, self.silent = name, False, True
 
     def stop(self) -> bool:
-        if self.event == "drain":  # Lists that are empty already get drained too.
-            pcp = Ref(memory.struct("pcp"), argument("pcp"))
-            with memory.reading():
-                if int(pcp["count"]) == 0:
-                    return False
-        self.reached = True
-        return True
+        self.reached = MOVES[self.name].happens()
+        return self.reached
 
 
-def run_to(events: list[str]) -> str | None:
-    """Continue until one of the events. Gives None if the machine stopped for another reason."""
-    watches = [Watch(event) for event in events]
+class Prompter(gdb.Breakpoint):
+    """Never stops. It says, once, that nothing more may happen until the user types."""
+
+    def __init__(self) -> None:
+        super().__init__("input_wait", internal=True)
+        self.said = False
+        with memory.reading():
+            if any(task["state"].constant() == "TASK_SLEEPING"
+                   and task["waiting_for"].text() == "console input" for task in kernel.tasks()):
+                self.say()
+
+    def say(self) -> None:
+        if not self.said:
+            print("The machine is waiting for input. Type a command in its terminal, "
+                  "or press Ctrl-C here.", flush=True)
+        self.said = True
+
+    def stop(self) -> bool:
+        with memory.reading():
+            console = memory.variable("console")
+            if int(console["ready"]) == int(console["taken"]):
+                self.say()
+        return False
+
+
+def run_to_move(names: list[str]) -> str | None:
+    """Continue until one of the moves. Gives None if the machine stopped for another reason."""
+    prompter = Prompter()
+    watches = [Watch(name, function) for name in names
+               for function in MOVES[name].functions if kernel.has_symbol(function)]
     try:
         gdb.execute("continue")
-        return next((watch.event for watch in watches if watch.reached), None)
+        return next((watch.name for watch in watches if watch.reached), None)
     finally:
-        for watch in watches:
-            watch.delete()
-
-
-def run_to_caller() -> bool:
-    """Like `finish`, but silent."""
-    caller, thread = gdb.newest_frame().older(), gdb.selected_thread()
-    assert caller and thread
-    address = caller.pc()
-    point = gdb.Breakpoint(f"*{address:#x}", internal=True)
-    point.silent, point.thread = True, thread.num
-    try:
-        gdb.execute("continue")
-    finally:
-        point.delete()
-    return bool(gdb.selected_thread()) and gdb.newest_frame().pc() == address
+        for point in [prompter, *watches]:
+            point.delete()
 
 
 def draw(label: str, picture: Picture, done: bool) -> None:
@@ -117,24 +68,45 @@ def draw(label: str, picture: Picture, done: bool) -> None:
         print(f"{label if number == middle else '':8}{line}")
 
 
-def step(*events: str) -> None:
-    """Run to the next split, merge, refill or drain, and draw it before and after.
-    Usage: mm step [split] [merge] [refill] [drain]
+def require_possible(name: str) -> None:
+    """Refuse to wait for a move that this kernel will never make."""
+    move = MOVES[name]
+    if move.extra:
+        kernel.require_extra(move.extra, "swap")
+    if not any(map(kernel.has_symbol, move.functions)):
+        raise gdb.GdbError(f"This kernel has no function {move.functions[0]} to stop at.")
 
-    With no argument, any of the four will do. The machine stops just after the move, in the
-    function that asked for it. Enter repeats the command. It needs the debug build."""
-    if set(events) - set(FUNCTIONS):
-        raise gdb.GdbError("Usage: mm step [split] [merge] [refill] [drain]")
+
+def warn_if_rollover_is_far() -> None:
+    with memory.reading():
+        bits = int(memory.variable("asid_bits"))
+    if bits >= MANY_ASID_BITS:
+        print(f"With {bits} ASID bits a rollover is far off. BOOTARGS=asid_bits=2 brings it near.")
+
+
+def step(*words: str) -> None:
+    """Run to the memory system's next move, and draw it before and after.
+    Usage: mm step [split] [merge] [refill] [drain] [fault] [rollover] [swapout] [all]
+
+    With no argument, any of the page allocator's moves will do: the first four. The machine stops
+    just after the move, in the function that asked for it. Enter repeats the command. It needs
+    the debug build."""
+    names = sorted({word.replace("-", "") for word in words})
+    if set(names) - {*MOVES, "all"}:
+        raise gdb.GdbError(f"Usage: mm step [{'] ['.join(MOVES)}] [all]")
     if not kernel.is_debug_build():
         raise gdb.GdbError("The release build has these functions inlined. Use BUILD=debug.")
-    event = run_to(sorted(set(events or FUNCTIONS)))
-    if not event:
+    if names == ["rollover"]:
+        warn_if_rollover_is_far()
+    for wanted in set(names) - {"all"}:
+        require_possible(wanted)
+    name = run_to_move(list(MOVES) if "all" in names else names or ALLOCATOR_MOVES)
+    if not name:
         print("The machine stopped for another reason first.")
         return
-    title, picture = (prepare_split() if event == "split" else
-                      prepare_merge() if event == "merge" else prepare_batch(event))
+    title, picture = MOVES[name].prepare()
     print(title)
     draw("before", picture, done=False)
-    if run_to_caller():
+    if run_out_of(MOVES[name].ends_with):
         draw("after", picture, done=True)
         gdb.execute("frame")

@@ -8,6 +8,7 @@ A library's address is known only once it is mapped, which we learn from the ker
 from __future__ import annotations
 
 import contextlib
+import re
 
 import gdb
 
@@ -63,14 +64,44 @@ def usymbols(pid: str | None = None) -> None:
         print("The host has no copy of this program, or the copy has been rebuilt since.")
 
 
-def after_prologue(loaded: Loaded, address: int) -> int:
+def sharedlibrary(pattern: str = "") -> None:
+    """List the shared libraries of the process on this hart, and load its symbols.
+    Usage: info sharedlibrary [PATTERN]
+
+    The list has those libraries of which the host has a copy, at the addresses of their code."""
+    with memory.reading():
+        space = kernel.current_space()
+        found = [(int(region["start"]), int(region["end"]), loaded)
+                 for region in (kernel.regions(space) if space else ())
+                 if (loaded := programs.loaded_by(region))]
+    if not space:
+        raise gdb.GdbError("This hart is not running a process. `mm maps PID` shows any one.")
+    start_following({loaded for _, _, loaded in found})
+    try:
+        lines = [f"{start:#018x}  {end:#018x}  Yes         {program.name}"
+                 for start, end, (program, _) in found
+                 if program.is_library and re.search(pattern, program.name)]
+    except re.error as error:
+        raise gdb.GdbError(f"Invalid regexp: {error}") from None
+    print(f"{'From':20}{'To':20}Syms Read   Shared Object Library" if lines else
+          "No shared libraries matched." if pattern else "No shared libraries loaded at this time.")
+    for line in lines:
+        print(line)
+
+
+def body_start(address: int) -> int:
     """Where the arguments of a function can be printed. Unoptimised code stores them first."""
-    before = set(_shown)
-    show_symbols({loaded})
     line = gdb.find_pc_line(address)
     options = (line.symtab.producer or "").split() if line.symtab else ["-O"]
     levels = [option for option in options if option.startswith("-O")]
-    end = line.last + 1 if line.last and levels[-1:] in ([], ["-O0"]) else address
+    return line.last + 1 if line.last and levels[-1:] in ([], ["-O0"]) else address
+
+
+def after_prologue(loaded: Loaded, address: int) -> int:
+    """The same, for a file whose symbols GDB may not be holding."""
+    before = set(_shown)
+    show_symbols({loaded})
+    end = body_start(address)
     show_symbols(before)
     return end
 
@@ -145,7 +176,7 @@ def ubreak(name: str, function: str) -> None:
     the stop, its symbols and its libraries' are loaded. `delete` removes the breakpoints."""
     request = Request(programs.named(name), function)
     program = request.program
-    libraries = [other for other in programs.known() if ".so" in other.name]
+    libraries = [other for other in programs.known() if other.is_library]
     if all(function not in other.functions for other in [program, *libraries]):
         raise gdb.GdbError(f"Neither {program.name} nor any library has a function {function}.")
     if function in program.functions and program.is_fixed:
