@@ -44,7 +44,7 @@ static volatile struct {
 } OWN_CACHE_LINE watches[MAX_CPUS];
 
 static uint64_t limit_ms;     /* 0 turns the watchdog off */
-static struct stay stays[64]; /* by task id; if two collide, both are merely timed afresh */
+static struct stay stays[64]; /* hashed; two tasks that collide are merely timed afresh */
 
 void watchdog_vectors(void);
 void watchdog_tick(void);
@@ -62,7 +62,7 @@ void watchdog_init(void)
 
 static struct stay *stay_of(const struct task *task)
 {
-    return &stays[task->id % ARRAY_LEN(stays)];
+    return &stays[(vaddr_t)task / sizeof(*task) % ARRAY_LEN(stays)];
 }
 
 /* The hart has entered the kernel. A tick overwrites scause and stval, so read those first. */

@@ -129,7 +129,7 @@ def test_step_enters_no_checker_and_no_probe(gdb):
 
 def test_mm_step_says_when_it_waits_for_input_and_stops_at_a_rollover(session):
     session("delete")
-    session("tbreak console_read")
+    session("tbreak poll_wait")
     session("continue")
     session.gdb.send("mm step rollover\n")
     session.gdb.expect("The machine is waiting for input")

@@ -10,6 +10,8 @@ from .running import run_out_of
 
 ALLOCATOR_MOVES = ["split", "merge", "refill", "drain"]
 MANY_ASID_BITS = 8
+INPUT_WAITS = ("console input", "poll")
+FOREVER = memory.WORD_MASK
 
 
 class Watch(gdb.Breakpoint):
@@ -22,28 +24,28 @@ class Watch(gdb.Breakpoint):
         return self.reached
 
 
+def waits_for_input() -> bool:
+    """Whether every process sleeps, for no disk and no clock, and one may want the keyboard."""
+    with memory.reading():
+        tasks = [task for task in kernel.tasks() if int(task["process"])]
+        return (all(task["state"].constant() == "TASK_SLEEPING"
+                    and task["wait_mode"].constant() != "WAIT_PLAIN"
+                    and int(task["deadline"]) == FOREVER for task in tasks)
+                and any(task["waiting_for"].text() in INPUT_WAITS for task in tasks))
+
+
 class Prompter(gdb.Breakpoint):
-    """Never stops. It says, once, that nothing more may happen until the user types."""
+    """Never stops. When a hart goes idle, it says if nothing will happen until the user types."""
 
     def __init__(self) -> None:
-        super().__init__("input_wait", internal=True)
-        self.said = False
-        with memory.reading():
-            if any(task["state"].constant() == "TASK_SLEEPING"
-                   and task["waiting_for"].text() == "console input" for task in kernel.tasks()):
-                self.say()
-
-    def say(self) -> None:
-        if not self.said:
-            print("The machine is waiting for input. Type a command in its terminal, "
-                  "or press Ctrl-C here.", flush=True)
-        self.said = True
+        super().__init__("cpu_wait_for_interrupt", internal=True)
+        self.waiting = False
 
     def stop(self) -> bool:
-        with memory.reading():
-            console = memory.variable("console")
-            if int(console["ready"]) == int(console["taken"]):
-                self.say()
+        was_waiting, self.waiting = self.waiting, waits_for_input()
+        if self.waiting and not was_waiting:
+            print("The machine is waiting for input. Type a command in its terminal, "
+                  "or press Ctrl-C here.", flush=True)
         return False
 
 
