@@ -173,6 +173,7 @@ def test_a_frame_is_chosen_by_typing_or_by_a_click(page):
 
 
 def test_a_senseless_url_still_opens(page):
+    page.open()
     for view in VIEWS:
         # The page's own, delayed change to the URL must not hide the user's.
         page.run("location.hash = arguments[0]; history.replaceState(null, '', moment.toHash())",
