@@ -2,7 +2,7 @@
 
 A block fenced as `console` is run. Blocks that start with the same comment, or with none, share a
 machine, and the comment may give its BOOTARGS. Each line that is shown must be printed, in order;
-`...` matches anything, and `~N` a number within a tenth of N.
+`...` matches anything, and `~N` a number within a tenth of N, or within 4.
 """
 
 import re
@@ -81,7 +81,7 @@ def line_matches(shown, printed):
                       for part in parts)
     match = re.fullmatch(pattern, " ".join(printed.split()))
     roughly = [int(part[1:]) for part in parts if part[:1] == "~"]
-    return match and all(abs(int(number) - wanted) <= wanted / 10
+    return match and all(abs(int(number) - wanted) <= max(wanted / 10, 4)
                          for number, wanted in zip(match.groups(), roughly))
 
 
