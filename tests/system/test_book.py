@@ -135,5 +135,5 @@ def test_poke_refuses_a_bad_step(machine_with, words, message):
 def test_watching_gives_what_is_shown(page, tmp_path):
     steps = gdb_steps(block for block in blocks(page, "text") if block.startswith("(gdb)"))
     assert steps
-    with Session(tmp_path, bootargs="ahead=off") as gdb:
+    with Session(tmp_path) as gdb:
         check_gdb_steps(gdb, steps)

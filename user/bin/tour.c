@@ -1,4 +1,4 @@
-/* The subject of docs/tour.md: one page is touched, copied on write, swapped out and read back. */
+/* For docs/book/tour.md: one page is touched, copied on write, swapped out and read back. */
 #include "user/octavo.h"
 
 static volatile char *spot;
