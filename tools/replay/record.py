@@ -45,6 +45,8 @@ def run_recorded(settings: Settings, line: str, limit: int, sink: Sink) -> tuple
     disk = blank_disk(DISK_SIZE, f"{HEADING}\n".encode())
     drive = f"id=record,if=none,format=raw,cache=unsafe,werror=report,file={disk.path}"
     options = ["-drive", drive, "-device", "virtio-blk-device,drive=record,bus=virtio-mmio-bus.2"]
+    if settings.build == "debug":  # No event says when memory leaves its quarantine.
+        settings = replace(settings, bootargs=f"quarantine=off {settings.bootargs}")
     try:
         status = run_line(replace(settings, qemu_extra=[*options, *settings.qemu_extra]),
                           f"exec /mmtrace -r {limit} /sh -c {shlex.quote(line)}", sink)
