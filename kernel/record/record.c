@@ -4,7 +4,7 @@
  *
  * It is lines of words. Numbers are hexadecimal, and text begins with a quotation mark:
  *
- *     task HART PID "NAME             who makes this hart's events from here on
+ *     task HART PID ID "NAME          who makes this hart's events from here on
  *     stack KEY ADDRESS...            a call stack, written when it is new
  *     @ TIME HART KEY split 80400 3   an event; events.c has them all
  *     lost COUNT                      events beyond the limit
@@ -32,7 +32,7 @@ struct recording {
     uint64_t events, limit;
     uint64_t stack_keys[STACKS_KNOWN]; /* of stacks that have been written */
     struct actor {
-        int pid;
+        int id;
         char name[TASK_NAME_MAX];
     } actors[MAX_CPUS]; /* as last written for each hart */
 };
@@ -48,11 +48,11 @@ static void actor_write(void)
     struct task_description task = task_describe();
     struct actor *actor = &recording->actors[cpu_id()];
 
-    if (actor->name[0] && actor->pid == task.pid && strcmp(actor->name, task.name) == 0)
+    if (actor->name[0] && actor->id == task.id && strcmp(actor->name, task.name) == 0)
         return;
-    actor->pid = task.pid;
+    actor->id = task.id;
     string_copy(actor->name, task.name, TASK_NAME_MAX);
-    tape_printf("task %x %x", cpu_id(), task.pid);
+    tape_printf("task %x %x %x", cpu_id(), task.pid, task.id);
     tape_end_with_text(task.name);
 }
 

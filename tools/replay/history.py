@@ -30,7 +30,7 @@ class History:
         self.target = self.model  # What lines change: during the last snapshot, a second model.
         self.machine: dict[str, int] = {}
         self.steps: list[tuple[Any, ...]] = []
-        self.tasks: list[tuple[int, str]] = []
+        self.tasks: list[tuple[int, str, int]] = []  # The pid, name and id of each.
         self.stacks: list[list[int]] = [[]]  # Return addresses, the innermost first.
         self.samples: list[tuple[int, dict[str, int]]] = []
         self.first_names: dict[int, str] = {}  # Of files, by inode.
@@ -40,6 +40,7 @@ class History:
 
         self.sample_every = len(lines) // SAMPLES + 1
         self.stack_numbers: dict[int, int] = {}
+        self.task_numbers: dict[tuple[int, str, int], int] = {}
         self.hart_tasks: dict[int, int] = {}
         self.started = self.now = 0
         for number, line in enumerate(lines[1:], 2):
@@ -58,7 +59,7 @@ class History:
         task = self.hart_tasks[hart]
         self.now = time - self.started
         self.model.hart = hart
-        self.model.pid, self.model.name = self.tasks[task]
+        self.model.pid, self.model.name, _ = self.tasks[task]
         event = words[4:]
         for each in (["ended", event[1]], event) if event[0] == "release" else (event,):
             first_change = len(self.model.tables.journal)
@@ -94,10 +95,12 @@ class History:
         self.machine = {"harts": harts, "firstFrame": first, "endFrame": end,
                         "asidBits": asid_bits, "slots": slots}
 
-    def on_task(self, hart: int, pid: int, name: str) -> None:
-        if (pid, name) not in self.tasks[-64:]:
-            self.tasks.append((pid, name))
-        self.hart_tasks[hart] = self.tasks.index((pid, name), max(len(self.tasks) - 64, 0))
+    def on_task(self, hart: int, pid: int, thread: int, name: str) -> None:
+        task = (pid, name, thread)
+        if task not in self.task_numbers:
+            self.task_numbers[task] = len(self.tasks)
+            self.tasks.append(task)
+        self.hart_tasks[hart] = self.task_numbers[task]
 
     def on_stack(self, key: int, *addresses: int) -> None:
         self.stack_numbers[key] = len(self.stacks)

@@ -1,6 +1,6 @@
 """A recording in the Trace Event Format, which Perfetto opens.
 
-Each process has a track, with its faults as slices and its other steps as instants. Memory by use
+Each thread has a track, with its faults as slices and its other steps as instants. Memory by use
 is a counter.
 """
 
@@ -18,7 +18,8 @@ MACHINE = 0  # The process whose track has what no task did.
 
 
 def name_events(recording: Recording) -> Iterator[dict[str, Any]]:
-    names = {MACHINE: "kernel", **{pid: name for pid, name in recording.history.tasks if pid}}
+    names = {MACHINE: "kernel",
+             **{pid: name for pid, name, _ in recording.history.tasks if pid}}
     for pid, name in names.items():
         yield {"ph": "M", "name": "process_name", "pid": pid, "args": {"name": name}}
 
@@ -33,11 +34,11 @@ def counter_events(recording: Recording) -> Iterator[dict[str, Any]]:
 def step_events(recording: Recording) -> Iterator[dict[str, Any]]:
     faults: dict[tuple[int, int], float] = {}  # When each began, by task and address.
     for kind, time, hart, task, stack, _, frame, _, address, details in recording.history.steps:
-        pid = MACHINE if task == NONE else recording.history.tasks[task][0]
+        pid, _, thread = (MACHINE, "", 0) if task == NONE else recording.history.tasks[task]
         known = {"hart": hart, "frame": frame, "address": address}
         arguments = {name: hex(value) if name != "hart" else value
                      for name, value in known.items() if value != NONE}
-        event = {"ph": "i", "s": "t", "name": kind, "pid": pid, "tid": pid, "ts": time / 1000,
+        event = {"ph": "i", "s": "t", "name": kind, "pid": pid, "tid": thread, "ts": time / 1000,
                  "args": {**arguments, "details": details,
                           "function": "".join(recording.stacks[stack][:1])}}
         if kind == "fault":

@@ -15,7 +15,7 @@ interface Recording {
     steps: PackedStep[];
     /** Three items for each change: table, key and value. A value of null deletes the row. */
     journal: any[];
-    tasks: [pid: number, name: string][];
+    tasks: [pid: number, name: string, thread: number][];
     stacks: string[][];
     samples: [step: number, framesByUse: Record<string, number>][];
     owners: {pid: number, name: string, parent: number}[];
