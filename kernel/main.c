@@ -9,6 +9,8 @@
 #include "base/machine.h"
 #include "base/plic.h"
 #include "base/print.h"
+#include "check/address/shadow.h"
+#include "check/events.h"
 #include "dev/disk.h"
 #include "dev/random.h"
 #include "dev/rtc.h"
@@ -74,6 +76,8 @@ static void memory_init(void)
     uint64_t asid_bits_wanted = bootarg_number("asid_bits", asid_bits_present);
 
     frames_init(&machine, virt_to_phys(kernel_text), virt_to_phys(kernel_end));
+    if (DEBUG)
+        check_init();
     if (!bootarg_switch("pcp", true))
         pcp_disable();
     slab_init();
@@ -81,6 +85,8 @@ static void memory_init(void)
 
     asid_init(MIN(asid_bits_wanted, asid_bits_present));
     kernel_map_init(&machine);
+    if (DEBUG)
+        shadow_enter_kernel_table();
     extra_start(vmalloc_init);
     kernel_map_enter();
 
@@ -237,6 +243,8 @@ static void boot(paddr_t device_tree)
 void kernel_main(uint64_t hart, paddr_t device_tree, int cpu)
 {
     cpu_init(cpu, hart);
+    if (DEBUG && cpu == 0)
+        shadow_init_stacks();
     if (cpu == 0) {
         boot(device_tree);
     } else {

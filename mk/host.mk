@@ -8,7 +8,7 @@ HOSTED_KERNEL := \
     $(wildcard $(patsubst %,kernel/mm/%/*.c,probe frames frames/extra slab)) \
     $(patsubst %,kernel/mm/mmu/%.c,asid pagetable tlb extra/hugetable extra/vmalloc) \
     kernel/mm/slab/extra/magazine.c kernel/inspect/slabs.c \
-    kernel/check/events.c kernel/check/poison.c
+    kernel/check/poison.c
 HOSTED_SOURCES := $(HOSTED_KERNEL) $(wildcard $(STANDIN)/*.c)
 
 # The stand-in's headers come first, and most of them wrap the kernel's own.

@@ -17,7 +17,20 @@ KERNEL_ARCH := rv64imac$(shell $(XCC) -march=rv64imac_zicsr_zifencei -mabi=lp64 
 # The parameter makes GCC inline what is marked `inline`, even if it is not tiny. Its scheduler
 # would move work up past branches that skip it, which QEMU pays for and a debugger jumps about in.
 KERNEL_release := -O2 --param max-inline-insns-single=200 -fno-schedule-insns -fpeel-loops -g -DDEBUG=0
-KERNEL_debug   := -O0 -g3 -DDEBUG=1 -fsanitize=undefined
+KERNEL_debug   := -O0 -g3 -DDEBUG=1
+
+# Each access is checked by a call: checks in line would double the code, and would turn a wild
+# pointer into a fault at its shadow. The offset is SHADOW_OFFSET, of kernel/arch/layout.h.
+#
+# UBSan's checks of pointers are left to the address sanitizer. Each has a record, which would get
+# a red zone like any global: 2 MiB in all.
+CHECKS_debug := -fsanitize=undefined,kernel-address -fno-sanitize=alignment,null,object-size \
+    -fno-sanitize=pointer-overflow -fasan-shadow-offset=0xdffffff800000000 \
+    --param asan-stack=1 --param asan-globals=1 --param asan-instrumentation-with-call-threshold=0
+CHECKS_CFLAGS := $(CHECKS_$(BUILD))
+
+# The address sanitizer checks the blocks that these are given; see kernel/check/address/access.c.
+WRAPPED_debug := memset memcpy memmove memory_is_all page_fill page_copy page_is_filled
 
 # The fence checker redefines the instructions that it watches.
 KERNEL_debug += -include check/fence_hooks.h
@@ -28,16 +41,20 @@ KERNEL_CFLAGS := -march=$(KERNEL_ARCH) -mabi=lp64 -mcmodel=medany -std=gnu17 -I 
     -ffreestanding -fomit-frame-pointer -fno-strict-aliasing -fno-pie -fno-stack-protector \
     -fno-tree-loop-distribute-patterns -fno-asynchronous-unwind-tables -fno-unwind-tables \
     -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes $(WERROR) $(KERNEL_$(BUILD))
-KERNEL_LDFLAGS := -T $(KERNEL_SCRIPT) -z max-page-size=4096 -z noexecstack
+KERNEL_LDFLAGS := -T $(KERNEL_SCRIPT) -z max-page-size=4096 -z noexecstack \
+    $(WRAPPED_$(BUILD):%=--wrap=%)
 
 # The assembly files do save and load the floating-point registers, for user programs.
 $(B)/kernel-obj/%.S.o: KERNEL_CFLAGS += -march=$(subst imac,imafdc,$(KERNEL_ARCH))
 
 # The checkers run at every turn and nobody steps through them, so they are optimised, and are not
 # checked themselves. Their calls stay calls, or a report's backtrace would lose frames.
-UNCHECKED := check/% base/backtrace.c
-$(UNCHECKED:%=$(B)/kernel-obj/kernel/%.o): KERNEL_CFLAGS += $(UNCHECKED_$(BUILD))
-UNCHECKED_debug := -O2 -fno-sanitize=all -fno-optimize-sibling-calls
+UNCHECKED_debug := -O2 -fno-optimize-sibling-calls \
+    $(foreach name,$(WRAPPED_debug),-D$(name)=__real_$(name))
+UNCHECKED := check/% base/backtrace.c base/lockorder.c base/panic.c base/spinlock.c lib/symbols.c \
+    inspect/audit.c inspect/auditfree.c
+$(UNCHECKED:%=$(B)/kernel-obj/kernel/%.o): CHECKS_CFLAGS := $(UNCHECKED_$(BUILD))
+$(B)/kernel-obj/kernel/lib/string.c.o: CHECKS_CFLAGS += -O2
 
 # A call that became a jump would leave a planted bug's line out of the backtrace.
 $(KERNEL_TEST_OBJECTS): KERNEL_CFLAGS += -fno-optimize-sibling-calls
@@ -50,7 +67,7 @@ $(B)/kernel-obj/kernel/procfs/controls.c.o: private KERNEL_CFLAGS += \
 $(B)/kernel-obj/%.o: % $(B)/flags
 	$(call announce,CC)
 	mkdir -p $(@D)
-	$(XCC) $(KERNEL_CFLAGS) -MMD -MP -c $< -o $@
+	$(XCC) $(KERNEL_CFLAGS) $(CHECKS_CFLAGS) -MMD -MP -c $< -o $@
 
 $(B)/kernel: $(KERNEL_OBJECTS)
 $(B)/kernel-test: $(KERNEL_OBJECTS) $(KERNEL_TEST_OBJECTS)

@@ -20,6 +20,7 @@ SECTIONS
         *(.text.entry) /* the firmware jumps to the lowest address */
         allocator_text = .; /* a report blames the first caller outside this stretch */
         */mm/frames/*(.text .text.*) */mm/slab/*(.text .text.*) */check/*(.text .text.*)
+        */vmalloc.c.o(.text .text.*)
         allocator_text_end = .;
         *(.text .text.*)
     } :text
@@ -27,6 +28,10 @@ SECTIONS
     .rodata : ALIGN(4096) {
         kernel_rodata = .;
         *(.rodata .rodata.* .srodata .srodata.*)
+        . = ALIGN(8);
+        constructors = .; /* the address sanitizer's; see check/address/variables.c */
+        *(.init_array .init_array.*)
+        constructors_end = .;
         *(.symbols) /* after the code, so that its size cannot move a function */
     } :rodata
 
@@ -49,5 +54,5 @@ SECTIONS
         kernel_end = .;
     } :data
 
-    /DISCARD/ : { *(.eh_frame .note .note.*) }
+    /DISCARD/ : { *(.eh_frame .fini_array .fini_array.* .note .note.*) }
 }

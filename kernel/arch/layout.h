@@ -1,6 +1,9 @@
 /*
  * The address space. The upper half is the kernel's, and is the same in every process.
  *
+ *   0xfffffff4_08000000  +------------------+
+ *                        | shadow           |  only in the debug build, for the address sanitizer
+ *   0xfffffff0_00000000  +------------------+
  *   0xffffffe0_40000000  +------------------+
  *                        | vmalloc, stacks  |
  *   0xffffffe0_00000000  +------------------+
@@ -32,6 +35,20 @@
 
 #define VMALLOC_START 0xffffffe000000000
 #define VMALLOC_END   (VMALLOC_START + GiB)
+
+/* Whether the address sanitizer is there; see check/address/shadow.c. The host has its own. */
+#if DEBUG && defined(__riscv)
+#define SANITIZED 1
+#else
+#define SANITIZED 0
+#endif
+
+#define SHADOW_GRAIN            8                  /* bytes that one byte of shadow describes */
+#define SHADOW_OFFSET           0xdffffff800000000 /* mk/kernel.mk tells the compiler the same */
+#define shadow_address(address) ((vaddr_t)(address) / SHADOW_GRAIN + SHADOW_OFFSET)
+
+/* What each frame costs for its shadow, with 4 bytes towards the tables that map that. */
+#define FRAME_SHADOW (SANITIZED ? PAGE_SIZE / SHADOW_GRAIN + 4 : 0)
 
 #define USER_START      PAGE_SIZE
 #define USER_END        (BIT(38) - 4 * PAGE_SIZE)

@@ -3,7 +3,10 @@
  * checked when the memory is next handed out: a change means a store after the free. And each
  * slab object is followed by another pattern, checked when it is freed: a change means an overrun.
  *
- *     | object: 6b 6b 6b ... while free | red zone: cc cc ... | allocated at | freed at |
+ *     | object: 6b 6b 6b ... while free | red zone: cc cc ... | size | allocated at | freed at |
+ *
+ * The address sanitizer names most such stores as they are made. Poison finds those that it cannot
+ * see: by a device, by assembly code, or by a user program through a stale mapping.
  *
  * A pointer read from poisoned memory is 0x6b6b6b6b6b6b6b6b, which is no address, so following it
  * faults at once. An object with a constructor must keep its contents, and gets no poison.
@@ -21,14 +24,10 @@
 #define RED_ZONE_BYTE 0xcc
 
 #if DEBUG
-struct object_trailer {
-    uint8_t red_zone[16];
-    const void *alloc_site, *free_site;
-};
-
 _Static_assert(sizeof(struct object_trailer) == SLAB_TRAILER, "slabs leave room for it");
 
-static void report_sites(const void *alloc_site, const void *free_site)
+/* On the console, before a panic. Either may be NULL. */
+void sites_print(const void *alloc_site, const void *free_site)
 {
     if (alloc_site)
         kprintf("last allocated at %pS\n", alloc_site);
@@ -65,7 +64,7 @@ static void pages_taken(struct page *first, size_t count)
 
     for (struct page *page = first; page < first + count; page++) {
         if (page->poisoned && !page_is_filled(page_address(page), POISON_WORD)) {
-            report_sites(page->alloc_site, page->free_site);
+            sites_print(page->alloc_site, page->free_site);
             panic("use after free: byte %zu of frame %#lx was written while it was free",
                   first_change(page_address(page), POISON_BYTE), page_to_pfn(page));
         }
@@ -74,20 +73,16 @@ static void pages_taken(struct page *first, size_t count)
     }
 }
 
-static struct object_trailer *trailer_of(const struct kmem_cache *cache, char *object)
-{
-    return (struct object_trailer *)(object + cache->stride) - 1;
-}
-
 /* The red zone takes in the padding after the object, too. */
 static size_t red_zone_size(const struct kmem_cache *cache)
 {
-    return cache->stride - cache->size - 2 * sizeof(void *);
+    return cache->stride - cache->size - SLAB_TRAILER + offsetof(struct object_trailer, size);
 }
 
 static void object_report(const struct kmem_cache *cache, char *object)
 {
-    report_sites(trailer_of(cache, object)->alloc_site, trailer_of(cache, object)->free_site);
+    sites_print(object_trailer(cache, object)->alloc_site,
+                object_trailer(cache, object)->free_site);
 }
 
 static void slab_made(const struct page *slab)
@@ -97,7 +92,7 @@ static void slab_made(const struct page *slab)
     for (size_t i = 0; i < cache->per_slab; i++) {
         char *object = (char *)page_address(slab) + i * cache->stride;
 
-        *trailer_of(cache, object) = (struct object_trailer){0};
+        *object_trailer(cache, object) = (struct object_trailer){.size = cache->size};
         memset(object + cache->size, RED_ZONE_BYTE, red_zone_size(cache));
         if (!cache->construct)
             memset(object, POISON_BYTE, cache->size);
@@ -108,7 +103,7 @@ static void object_freed(const struct kmem_cache *cache, char *object)
 {
     char *red_zone = object + cache->size;
 
-    trailer_of(cache, object)->free_site = backtrace_allocator_caller();
+    object_trailer(cache, object)->free_site = backtrace_allocator_caller();
     if (!memory_is_all(red_zone, RED_ZONE_BYTE, red_zone_size(cache))) {
         object_report(cache, object);
         panic("red zone overwritten: byte %zu of the %zu-byte %s object %p",
@@ -126,7 +121,8 @@ static void object_taken(const struct kmem_cache *cache, char *object)
         panic("use after free: byte %zu of the %s object %p was written while it was free",
               first_change(object, POISON_BYTE), cache->name, object);
     }
-    trailer_of(cache, object)->alloc_site = backtrace_allocator_caller();
+    object_trailer(cache, object)->size = cache->size;
+    object_trailer(cache, object)->alloc_site = backtrace_allocator_caller();
 }
 
 static void bad_free_report(char *address)
@@ -138,7 +134,50 @@ static void bad_free_report(char *address)
     else if (page->kind == PAGE_SLAB && page->cache->order == 0)
         object_report(page->cache, address);
     else
-        report_sites(page->alloc_site, page->free_site);
+        sites_print(page->alloc_site, page->free_site);
+}
+
+/* Repairs the first free object of a slab whose poison is damaged, and describes it. */
+static bool slab_repair(const struct kmem_cache *cache, char *base, char *description, size_t room)
+{
+    for (size_t i = 0; i < cache->per_slab && !cache->construct; i++) {
+        char *object = base + i * cache->stride;
+
+        if (base[cache->states + i] == OBJECT_LIVE ||
+            memory_is_all(object, POISON_BYTE, cache->size))
+            continue;
+        ksnprintf(description, room,
+                  "byte %zu of the %s object %p was written while it was free\n"
+                  "last allocated at %pS\nlast freed at %pS",
+                  first_change(object, POISON_BYTE), cache->name, object,
+                  object_trailer(cache, object)->alloc_site,
+                  object_trailer(cache, object)->free_site);
+        memset(object, POISON_BYTE, cache->size);
+        return true;
+    }
+    return false;
+}
+
+/*
+ * For vmcheck, with all other tasks stopped. If the poison of a free frame is damaged, or of an
+ * object in the slab that begins there, describes that and repairs it, so that the kernel can go
+ * on.
+ */
+bool poison_repair(const struct page *page, char *description, size_t room)
+{
+    char *start = page_address(page);
+
+    if (page->kind == PAGE_SLAB && IS_ALIGNED((vaddr_t)start, page->cache->slab_size))
+        return slab_repair(page->cache, start, description, room);
+    if (!page->poisoned || page_is_filled(start, POISON_WORD))
+        return false;
+    ksnprintf(description, room,
+              "byte %zu of frame %#lx was written while it was free\n"
+              "last allocated at %pS\nlast freed at %pS",
+              first_change(start, POISON_BYTE), page_to_pfn(page), page->alloc_site,
+              page->free_site);
+    page_fill(start, POISON_WORD);
+    return true;
 }
 
 void poison_event(int event, const void *subject, uint64_t amount)
@@ -158,8 +197,6 @@ void poison_event(int event, const void *subject, uint64_t amount)
         return object_freed(virt_to_page(it)->cache, it);
     case PROBE_BAD_FREE:
         return bad_free_report(it);
-    case PROBE_PAGE_PUT:
-        ASSERT(((struct page *)it)->kind >= PAGE_ZERO && load_once(&((struct page *)it)->refs) > 0);
     }
 }
 #endif

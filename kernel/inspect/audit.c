@@ -7,9 +7,13 @@
  *     a count above 0     leaked; unless a sleeping task holds it, in the middle of a fault, say
  *
  * So a frame is reported as leaked only if it is a suspect in each of several audits in a row.
+ *
+ * The audit must outlive what it finds. So it looks at free memory first (auditfree.c), before it
+ * frees anything there, and it checks the shape of a page table before it walks it.
  */
 #include "inspect/audit.h"
 
+#include "inspect/auditor.h"
 #include "inspect/slabs.h"
 #include "lib/errno.h"
 #include "lib/string.h"
@@ -23,22 +27,6 @@ WEAK bool anon_space_recount(const struct page *page, int change);
 
 #define ROUNDS      40
 #define ROUND_PAUSE (25 * NS_PER_MS)
-
-struct audit {
-    int slot_strikes, table_strikes; /* see total_is_leaked; all else is for one round */
-
-    bool first_round, last_round;
-    int change;   /* -1 on the first walk, and +1 on the second, which reports nothing */
-    int problems; /* that are certain */
-    int suspects;
-    long slot_references;
-    size_t tables, kernel_pages, free_blocks, pcp_pages;
-    size_t dead_spaces; /* objects that last only as long as some page stays in memory */
-    size_t length;
-    char text[1536];
-};
-
-static PRINTF_LIKE(2) void problem(struct audit *audit, const char *format, ...);
 
 struct text_sink {
     struct sink sink;
@@ -54,7 +42,7 @@ static void text_put(struct sink *sink, char c)
 }
 
 /* All are counted, but only the first few are described. */
-static void problem(struct audit *audit, const char *format, ...)
+void audit_problem(struct audit *audit, const char *format, ...)
 {
     struct text_sink out = {{text_put}, audit};
     va_list args;
@@ -62,7 +50,7 @@ static void problem(struct audit *audit, const char *format, ...)
     if (audit->change > 0)
         return;
     audit->problems++;
-    if (audit->length > sizeof(audit->text) - 200)
+    if (audit->length > sizeof(audit->text) - 400)
         return;
     va_start(args, format);
     sink_printf(&out.sink, "problem: ");
@@ -71,19 +59,28 @@ static void problem(struct audit *audit, const char *format, ...)
     va_end(args);
 }
 
+/* Of the frames that problems are found with, the debug build tells the first one's history. */
+static void blame(struct audit *audit, const struct page *page)
+{
+    if (!audit->culprit && audit->change < 0)
+        audit->culprit = page;
+}
+
 static void audit_mapped_frame(struct audit *audit, pfn_t pfn, vaddr_t address)
 {
     struct page *page = pfn_is_valid(pfn) ? pfn_to_page(pfn) : NULL;
 
     if (!page)
-        problem(audit, "address %#lx maps frame %#lx, which is not RAM", address, pfn);
+        audit_problem(audit, "address %#lx maps frame %#lx, which is not RAM", address, pfn);
     else if (page_is_user(page) || page == zero_page)
         page->refs += audit->change;
     else if (page_is_free(page))
-        problem(audit, "frame %#lx is freed but mapped, at %#lx", pfn, address);
+        audit_problem(audit, "frame %#lx is freed but mapped, at %#lx", pfn, address);
     else
-        problem(audit, "frame %#lx is doubly owned: it is mapped at %#lx, and its kind is %s", pfn,
-                address, page_kind_name(page->kind));
+        audit_problem(audit, "frame %#lx is doubly owned: it is mapped at %#lx, and its kind is %s",
+                      pfn, address, page_kind_name(page->kind));
+    if (page && page->kind < PAGE_ZERO)
+        blame(audit, page);
 }
 
 static void audit_run_of_ptes(struct audit *audit, const struct pte_run *run)
@@ -98,11 +95,56 @@ static void audit_run_of_ptes(struct audit *audit, const struct pte_run *run)
         if (pte & PTE_FRAME)
             audit_mapped_frame(audit, pte_pfn(pte), run->start + i * PAGE_SIZE);
         else if (pte && swap_slot_count(pte_slot(pte)) == 0)
-            problem(audit, "swap slot %u is freed but mapped", pte_slot(pte));
+            audit_problem(audit, "swap slot %u is freed but mapped", pte_slot(pte));
     }
     if (run->count > 0 && !run->huge && filled != virt_to_page(run->ptes)->entries)
-        problem(audit, "the table for %#lx has %zu entries, and counts %u", run->start, filled,
-                virt_to_page(run->ptes)->entries);
+        audit_problem(audit, "the table for %#lx has %zu entries, and counts %u", run->start,
+                      filled, virt_to_page(run->ptes)->entries);
+}
+
+/* A table that is in use is marked on the first walk, and unmarked on the second. */
+static void table_mark(const struct audit *audit, struct page *table)
+{
+    if (audit->change < 0)
+        table->flags |= PAGE_SUSPECT;
+    else
+        table->flags &= ~PAGE_SUSPECT;
+}
+
+/* Marks a table, and those under its first `count` PTEs. False if one of those is no table. */
+static bool audit_tables(struct audit *audit, pte_t *ptes, size_t count, enum table_level level)
+{
+    bool sound = true;
+
+    table_mark(audit, virt_to_page(ptes));
+    for (size_t i = 0; level > LEVEL_LEAF && i < count; i++) {
+        pfn_t pfn = pte_pfn(ptes[i]);
+
+        if (ptes[i] == 0 ||
+            (level == LEVEL_MIDDLE && !pte_is_table(ptes[i]) && (ptes[i] & PTE_FRAME)))
+            continue;
+        if (pte_is_table(ptes[i]) && pfn_is_valid(pfn) && pfn_to_page(pfn)->kind == PAGE_TABLE) {
+            sound &= audit_tables(audit, pte_table(ptes[i]), TABLE_ENTRIES, level - 1);
+            continue;
+        }
+        audit_problem(audit, "PTE %#lx at %p should lead to a table, and frame %#lx is none",
+                      ptes[i], &ptes[i], pfn);
+        if (pfn_is_valid(pfn))
+            blame(audit, pfn_to_page(pfn));
+        sound = false;
+    }
+    return sound;
+}
+
+/* Marks the kernel's tables. Those of the direct map's shadow are not from the allocator. */
+static void kernel_tables_mark(struct audit *audit, pte_t *ptes, enum table_level level)
+{
+    if (virt_to_page(ptes)->kind != PAGE_TABLE)
+        return;
+    table_mark(audit, virt_to_page(ptes));
+    for (size_t i = 0; level > LEVEL_LEAF && i < TABLE_ENTRIES; i++)
+        if (pte_is_table(ptes[i]))
+            kernel_tables_mark(audit, pte_table(ptes[i]), level - 1);
 }
 
 static void audit_space(struct audit *audit, struct space *space)
@@ -110,6 +152,10 @@ static void audit_space(struct audit *audit, struct space *space)
     const vaddr_t end = ALIGN_UP(USER_END, HUGE_SIZE);
 
     audit->tables += space->table.table_pages;
+    list_for_each(spare, &space->table.spares, struct page, link)
+        table_mark(audit, spare);
+    if (!audit_tables(audit, space->table.root, TABLE_ENTRIES / 2, LEVEL_ROOT))
+        return;
     for (struct pte_run run = {.end = 0}; run.end < end;) {
         run = pagetable_find_run(&space->table, run.end, end);
         audit_run_of_ptes(audit, &run);
@@ -128,10 +174,11 @@ static int cache_references(const struct page *page)
 static void audit_references(struct audit *audit, int change)
 {
     audit->change = change;
+    kernel_tables_mark(audit, kernel_table.root, LEVEL_ROOT);
     list_for_each(space, &all_spaces, struct space, link)
         audit_space(audit, space);
     for (struct page *page = page_array; page < page_array_end; page++) {
-        if (page->kind >= PAGE_ZERO)
+        if (page->kind >= PAGE_ZERO && page->kind <= PAGE_FILE)
             page->refs += change * cache_references(page);
         if (page->kind == PAGE_ANON && anon_space_recount)
             audit->dead_spaces += anon_space_recount(page, change);
@@ -152,13 +199,33 @@ static void audit_user_frame(struct audit *audit, struct page *page)
         (page->refs > 0 || unlisted) && (audit->first_round || page_test(page, PAGE_SUSPECT));
 
     page->flags = (page->flags & ~PAGE_SUSPECT) | (suspect ? PAGE_SUSPECT : 0);
+    if (page->refs < 0 || (suspect && audit->last_round))
+        blame(audit, page);
     if (page->refs < 0)
-        problem(audit, "frame %#lx (%s) is doubly owned: %d more references than it counts",
-                page_to_pfn(page), page_kind_name(page->kind), -page->refs);
+        audit_problem(audit, "frame %#lx (%s) is doubly owned: %d more references than it counts",
+                      page_to_pfn(page), page_kind_name(page->kind), -page->refs);
     if (suspicion_confirmed(audit, suspect))
-        problem(audit, "frame %#lx (%s) is leaked: %d references that nothing holds%s",
-                page_to_pfn(page), page_kind_name(page->kind), page->refs,
-                unlisted ? ", and it is on no list" : "");
+        audit_problem(audit, "frame %#lx (%s) is leaked: %d references that nothing holds%s",
+                      page_to_pfn(page), page_kind_name(page->kind), page->refs,
+                      unlisted ? ", and it is on no list" : "");
+}
+
+/* How many frames the block has that begins at `page`; 1 if what it says cannot be right. */
+static size_t block_length(struct audit *audit, const struct page *page)
+{
+    size_t length = 1;
+
+    if (page->kind == PAGE_FREE)
+        length = page->order <= MAX_ORDER ? BIT(page->order) : 0;
+    else if (page->kind == PAGE_KERNEL || page->kind == PAGE_KMALLOC)
+        length = page->count;
+    if (length > 0 && length <= MIN(BIT(MAX_ORDER), (size_t)(page_array_end - page)) &&
+        page->kind <= PAGE_FILE)
+        return length;
+    audit_problem(audit, "frame %#lx (%s) is damaged: its order or count is %u", page_to_pfn(page),
+                  page_kind_name(page->kind), page->count);
+    blame(audit, page);
+    return 1;
 }
 
 /* Goes through all frames, block by block. */
@@ -167,62 +234,25 @@ static void audit_frames(struct audit *audit)
     for (struct page *page = page_array, *end; page < page_array_end; page = end) {
         bool is_block = page->kind == PAGE_KERNEL || page->kind == PAGE_KMALLOC;
 
-        end = page + (page->kind == PAGE_FREE ? BIT(page->order) : is_block ? page->count : 1);
+        end = page + block_length(audit, page);
         for (const struct page *inner = page + 1; inner < end; inner++)
             if (inner->kind != PAGE_TAIL)
-                problem(audit, "frame %#lx (%s) is doubly owned: it lies inside a %s block",
-                        page_to_pfn(inner), page_kind_name(inner->kind),
-                        page_kind_name(page->kind));
-        if (page->kind == PAGE_TAIL)
-            problem(audit, "frame %#lx is leaked: it is in no block", page_to_pfn(page));
-        if (page->kind >= PAGE_ZERO)
+                audit_problem(audit, "frame %#lx (%s) is doubly owned: it lies inside a %s block",
+                              page_to_pfn(inner), page_kind_name(inner->kind),
+                              page_kind_name(page->kind));
+        if (page->kind == PAGE_TAIL) {
+            audit_problem(audit, "frame %#lx is leaked: it is in no block", page_to_pfn(page));
+            blame(audit, page);
+        }
+        if (page->kind == PAGE_TABLE && !(page->flags & PAGE_SUSPECT))
+            audit->stray_table = page;
+        if (page->kind >= PAGE_ZERO && page->kind <= PAGE_FILE)
             audit_user_frame(audit, page);
         if (is_block || page->kind == PAGE_TABLE || page->kind == PAGE_VMALLOC)
             audit->kernel_pages += end - page;
         audit->free_blocks += page->kind == PAGE_FREE;
         audit->pcp_pages += page->kind == PAGE_PCP;
     }
-}
-
-static size_t audit_free_list(struct audit *audit, struct list *list, enum page_kind kind)
-{
-    size_t length = 0;
-
-    list_for_each(page, list, struct page, link) {
-        if (page->kind != kind)
-            problem(audit, "frame %#lx (%s) is doubly owned: it is on a free list",
-                    page_to_pfn(page), page_kind_name(page->kind));
-        if (page->kind != kind || ++length > end_pfn - first_pfn)
-            break; /* its links cannot be trusted */
-    }
-    return length;
-}
-
-static void audit_free_lists(struct audit *audit)
-{
-    size_t blocks = 0, pcp_pages = 0;
-
-    for_each_zone(zone) {
-        size_t pages = 0;
-
-        for (int mobility = 0; mobility < MOBILITY_COUNT; mobility++) {
-            for (int order = 0; order <= MAX_ORDER; order++) {
-                size_t count =
-                    audit_free_list(audit, &zone->free_lists[mobility][order], PAGE_FREE);
-
-                blocks += count;
-                pages += count << order;
-            }
-            for_each_cpu(cpu)
-                pcp_pages += audit_free_list(audit, &zone->pcp[cpu].pages[mobility], PAGE_PCP);
-        }
-        if (pages != zone->free_pages)
-            problem(audit, "zone %s has %zu pages on its lists, and counts %zu", zone->name, pages,
-                    zone->free_pages);
-    }
-    if (blocks != audit->free_blocks || pcp_pages != audit->pcp_pages)
-        problem(audit, "free frames are leaked: %zu blocks are marked free, and %zu are on lists",
-                audit->free_blocks + audit->pcp_pages, blocks + pcp_pages);
 }
 
 /* On a busy machine a total differs all the time, so only idle rounds count against it. */
@@ -236,16 +266,24 @@ static void audit_totals(struct audit *audit)
 {
     long counted = 0, tables = COUNTER_READ(nr_page_table_pages) - kernel_table.table_pages;
 
+    if (audit->listed_blocks != audit->free_blocks || audit->listed_pcp_pages != audit->pcp_pages)
+        audit_problem(
+            audit, "free frames are leaked: %zu blocks are marked free, and %zu are on lists",
+            audit->free_blocks + audit->pcp_pages, audit->listed_blocks + audit->listed_pcp_pages);
     for (uint32_t slot = swap_get_usage().total; slot > 0; slot--)
         counted += swap_slot_count(slot);
     counted -= shmem_swap_slots();
     if (counted < audit->slot_references)
-        problem(audit, "swap slots are doubly owned: %ld entries name them, and they count %ld",
-                audit->slot_references, counted);
+        audit_problem(audit,
+                      "swap slots are doubly owned: %ld entries name them, and they count %ld",
+                      audit->slot_references, counted);
     if (total_is_leaked(audit, counted > audit->slot_references, &audit->slot_strikes))
-        problem(audit, "%ld references to swap slots are leaked", counted - audit->slot_references);
-    if (total_is_leaked(audit, tables != (long)audit->tables, &audit->table_strikes))
-        problem(audit, "%ld page tables are leaked", tables - (long)audit->tables);
+        audit_problem(audit, "%ld references to swap slots are leaked",
+                      counted - audit->slot_references);
+    if (total_is_leaked(audit, tables != (long)audit->tables, &audit->table_strikes)) {
+        audit_problem(audit, "%ld page tables are leaked", tables - (long)audit->tables);
+        blame(audit, audit->stray_table);
+    }
 }
 
 static void audit_once(struct audit *audit, int round)
@@ -254,6 +292,7 @@ static void audit_once(struct audit *audit, int round)
     audit->first_round = round == 1;
     audit->last_round = round == ROUNDS;
     sched_stop_others();
+    DEBUG_PROBE(SHRINK, NULL, 0); /* the quarantine's blocks are on no list of a zone */
     audit_references(audit, -1);
     audit_frames(audit);
     audit_free_lists(audit);
@@ -279,7 +318,11 @@ int audit_run(struct sink *sink)
 
     if (!audit)
         return -ENOMEM;
-    for (int round = 1; round <= ROUNDS; round++) {
+    sched_stop_others();
+    audit_free_lists(audit);
+    audit_poison(audit);
+    sched_resume_others();
+    for (int round = 1; round <= ROUNDS && audit->problems == 0; round++) {
         sched_stop_others(); /* so that tasks which have just exited are gone */
         sched_resume_others();
         reclaim_drop_caches(true, true);
@@ -292,7 +335,10 @@ int audit_run(struct sink *sink)
     int problems = audit->problems;
     size_t objects = count_objects() - audit->dead_spaces;
 
-    sink_printf(sink, "%skernel_pages %zu\nobjects %zu\nswap_slots %zu\nproblems %d\n", audit->text,
+    sink_printf(sink, "%s", audit->text);
+    if (DEBUG && audit->culprit)
+        references_print(sink, audit->culprit);
+    sink_printf(sink, "kernel_pages %zu\nobjects %zu\nswap_slots %zu\nproblems %d\n",
                 audit->kernel_pages, objects, swap_get_usage().used, problems);
     kfree(audit);
     return problems;

@@ -5,6 +5,7 @@ static void cache_get_usage(struct kmem_cache *cache, struct slab_usage *usage)
 {
     size_t cached = 0;
 
+    DEBUG_PROBE(SHRINK, cache, 0); /* or those in the quarantine would count as live */
     for_each_cpu(cpu) {
         spin_lock(&cache->magazines[cpu].lock);
         cached += cache->magazines[cpu].count;

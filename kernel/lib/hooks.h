@@ -10,6 +10,7 @@
 
 struct file;
 struct held_locks;
+struct page;
 struct task;
 struct trap_frame;
 
@@ -73,3 +74,19 @@ NORETURN void watchdog_panic(const struct trap_frame *frame);
 /* mm -> check, inspect: the probes, which must see into the layers that they watch. */
 void check_event(int event, const void *subject, uint64_t amount);
 void trace_event(int event, const void *subject, uint64_t amount);
+
+/* mm -> check: what the address sanitizer needs of the allocators, beyond their probes. */
+bool quarantine_takes_pages(struct page *page);
+bool quarantine_takes_object(void *object);
+size_t heap_padded_size(size_t size);
+void *heap_fit(void *memory, size_t size);
+void heap_area_made(vaddr_t start, size_t size);
+void heap_area_freed(vaddr_t start, size_t size);
+
+/* For kmalloc. They add a red zone after whole pages, and make it begin just after `size` bytes. */
+#define check_padded_size(size) (SANITIZED ? heap_padded_size(size) : (size))
+#define check_fit(memory, size) (SANITIZED ? heap_fit(memory, size) : (memory))
+
+/* inspect -> check: vmcheck has the debug build look at its poison, and tell a frame's history. */
+bool poison_repair(const struct page *page, char *description, size_t room);
+void references_print(struct sink *sink, const struct page *page);

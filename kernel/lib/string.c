@@ -3,7 +3,14 @@
 
 #define WORD sizeof(uint64_t)
 
-void *memset(void *to, int byte, size_t size)
+/* The address sanitizer checks the whole block before these run; see check/address/access.c. */
+#if DEBUG && defined(__riscv)
+#define UNCHECKED __attribute__((no_sanitize("address", "undefined")))
+#else
+#define UNCHECKED
+#endif
+
+UNCHECKED void *memset(void *to, int byte, size_t size)
 {
     uint8_t *at = to, *end = at + size;
 
@@ -19,7 +26,7 @@ void *memset(void *to, int byte, size_t size)
     return to;
 }
 
-static void copy_words(uint64_t *to, const uint64_t *from, size_t count)
+UNCHECKED static void copy_words(uint64_t *to, const uint64_t *from, size_t count)
 {
     for (const uint64_t *end = from + ALIGN_DOWN(count, 32); from != end; to += 32, from += 32)
 #pragma GCC unroll 32
@@ -33,8 +40,8 @@ static void copy_words(uint64_t *to, const uint64_t *from, size_t count)
  * A misaligned load may trap to the firmware, so each word is put together from two aligned ones.
  * The word before `from` is `held`, of which the last `kept` bytes are wanted.
  */
-static void copy_words_shifted(uint64_t *to, const uint64_t *from, size_t count, uint64_t held,
-                               size_t kept)
+UNCHECKED static void copy_words_shifted(uint64_t *to, const uint64_t *from, size_t count,
+                                         uint64_t held, size_t kept)
 {
     unsigned up = 8 * kept, down = 64 - up;
 
@@ -47,14 +54,14 @@ static void copy_words_shifted(uint64_t *to, const uint64_t *from, size_t count,
     }
 }
 
-static inline void copy_bytes(uint8_t *to, const uint8_t *from, size_t size)
+UNCHECKED static inline void copy_bytes(uint8_t *to, const uint8_t *from, size_t size)
 {
     for (const uint8_t *end = from + size; from != end;)
         *to++ = *from++;
 }
 
 /* For at least two words. It reads nothing outside the source. */
-static NOINLINE void *copy_long(uint8_t *to, const uint8_t *from, size_t size)
+UNCHECKED static NOINLINE void *copy_long(uint8_t *to, const uint8_t *from, size_t size)
 {
     size_t done = -(uintptr_t)to % WORD, kept = -(uintptr_t)(from + done) % WORD;
     size_t words = (size - done - kept) / WORD;
@@ -77,7 +84,7 @@ static NOINLINE void *copy_long(uint8_t *to, const uint8_t *from, size_t size)
  * Copies upwards, which memmove relies on. An aligned word, or half of one, is copied whole: it
  * may be a futex.
  */
-void *memcpy(void *to, const void *from, size_t size)
+UNCHECKED void *memcpy(void *to, const void *from, size_t size)
 {
     uintptr_t both = (uintptr_t)to | (uintptr_t)from;
 
@@ -92,7 +99,7 @@ void *memcpy(void *to, const void *from, size_t size)
     return to;
 }
 
-void *memmove(void *to, const void *from, size_t size)
+UNCHECKED void *memmove(void *to, const void *from, size_t size)
 {
     if ((uintptr_t)to <= (uintptr_t)from)
         return memcpy(to, from, size);
@@ -143,7 +150,8 @@ void string_copy(char *to, const char *from, size_t room)
 {
     size_t length = strnlen(from, room - 1);
 
-    memcpy(to, from, length);
+    for (size_t i = 0; i < length; i++)
+        to[i] = from[i];
     to[length] = '\0';
 }
 
@@ -160,7 +168,7 @@ const char *string_to_number(const char *text, uint64_t *number)
 }
 
 /* Whether every byte of a block has the given value. */
-bool memory_is_all(const void *start, int byte, size_t size)
+UNCHECKED bool memory_is_all(const void *start, int byte, size_t size)
 {
     const uint8_t *at = start, *end = at + size;
     uint64_t word = (uint8_t)byte * 0x0101010101010101UL;

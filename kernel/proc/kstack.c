@@ -6,6 +6,7 @@
 
 #include "arch/layout.h"
 #include "base/spinlock.h"
+#include "check/address/shadow.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/slab/extra/shrinker.h"
 
@@ -29,11 +30,15 @@ void *kstack_alloc(void)
 {
     void *stack = spare_take();
 
+    if (SANITIZED && stack)
+        shadow_open(stack, KERNEL_STACK_SIZE);
     return stack ? stack : vmalloc(KERNEL_STACK_SIZE);
 }
 
 void kstack_free(void *stack)
 {
+    if (SANITIZED)
+        shadow_close(stack, KERNEL_STACK_SIZE, SHADOW_DEAD_STACK);
     spin_lock(&spares_lock);
 
     bool kept = spare_count < SPARES_MOST;

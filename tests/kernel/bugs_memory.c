@@ -31,14 +31,12 @@ static NOINLINE void page_freer(struct page *page)
     free_pages(page, 0);
 }
 
-/* What a hart freed last is what it is given next. */
 ACTION(page_use_after_free)
 {
     struct page *page = page_maker();
 
     page_freer(page);
-    ((char *)page_address(page))[100] = 1;
-    alloc_pages(0, ALLOC_SLEEP);
+    ((char *)page_address(page))[1000] = 1;
 }
 
 ACTION(object_use_after_free)
@@ -47,7 +45,42 @@ ACTION(object_use_after_free)
 
     object_freer(object);
     object[10] = 1;
-    kmalloc(OBJECT_SIZE, ALLOC_SLEEP);
+}
+
+/* As a device would store, or a user program through a stale mapping. */
+__attribute__((no_sanitize_address)) static void store_unseen(char *address)
+{
+    *(volatile char *)address = 1;
+}
+
+ACTION(page_poison_damaged)
+{
+    struct page *page = page_maker();
+
+    page_freer(page);
+    store_unseen((char *)page_address(page) + 100);
+}
+
+ACTION(object_poison_damaged)
+{
+    char *object = object_maker();
+
+    object_freer(object);
+    store_unseen(object + 10);
+}
+
+ACTION(page_poison_damaged_then_reused)
+{
+    page_poison_damaged();
+    while (alloc_pages(0, ALLOC_ATOMIC))
+        continue;
+}
+
+ACTION(object_poison_damaged_then_reused)
+{
+    object_poison_damaged();
+    while (kmalloc(OBJECT_SIZE, ALLOC_ATOMIC))
+        continue;
 }
 
 ACTION(pointer_from_freed_object)

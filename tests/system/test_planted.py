@@ -19,12 +19,41 @@ def sites(maker, freer):
     return f"last allocated at {site(maker)}\nlast freed at {site(freer)}\n\n"
 
 
+def made(maker):
+    return f"last allocated at {site(maker)}\n\n"
+
+
+def deed(what, function):
+    """An entry of a frame's history, with the function somewhere in its chain of calls."""
+    return f"  {what} at\n(?:      .*\n)*      {site(function)}\n(?:      .*\n)*"
+
+
+def history(maker, freer):
+    return deed("allocated", maker) + deed("freed", freer) + r"(?:\(or this overruns.*\n)?\n"
+
+
+def sanitizer(mistake, access, where, size, target, function):
+    """The address sanitizer's panic, with the function in which the backtrace begins."""
+    return (f"panic: {mistake}: {access} at {ADDRESS}, {where} the {size}-byte {target} "
+            f"at {ADDRESS}\n.*backtrace:\n    {site(function)}")
+
+
+def past(access, by, size, target, function=r"\w+"):
+    return sanitizer("out of bounds", access, f"{by} bytes? past the end of", size, target,
+                     function)
+
+
+def freed(access, byte, size, target, function=r"\w+"):
+    return sanitizer("use after free", access, f"byte {byte} of", size, target, function)
+
+
 def undefined(what):
     return rf"panic: undefined behaviour at tests/kernel/bugs_faults.c:\d+: {what}"
 
 
 OBJECT_SITES = sites("object_maker", "object_freer")
 PAGE_SITES = sites("page_maker", "page_freer")
+MADE = made("maker")
 HELD = f"the futex lock, taken at {site('lock_taker')}"
 
 IN_BOTH_BUILDS = {
@@ -61,10 +90,51 @@ IN_BOTH_BUILDS = {
 }
 
 IN_THE_DEBUG_BUILD = {
-    "page_use_after_free": f"{PAGE_SITES}panic: use after free: byte 100 of {FRAME} was written",
-    "object_use_after_free": f"{OBJECT_SITES}panic: use after free: byte 10 of the {OBJECT} was",
-    "object_overrun": f"{OBJECT_SITES}panic: red zone overwritten: byte 64 of the 64-byte {OBJECT}",
-    "pointer_from_freed_object": "panic: kernel page fault: write at 0x6b6b6b6b6b6b6b6b",
+    "page_use_after_free":
+        history("page_maker", "page_freer") + freed("write of 1 byte", 1000, 4096, FRAME),
+    "object_use_after_free": OBJECT_SITES + freed("write of 1 byte", 10, 64, "kmalloc-64 object"),
+    "pointer_from_freed_object": freed("read of 8 bytes", 0, 64, "kmalloc-64 object"),
+    "object_overrun": made("object_maker") + past("write of 1 byte", 1, 64, "kmalloc-64 object"),
+    "small_overrun_by_1": MADE + past("write of 1 byte", 1, 100, "kmalloc-128 object", "writer"),
+    "small_overrun_by_20": MADE + past("write of 1 byte", 20, 100, "kmalloc-128 object", "writer"),
+    "large_overrun_by_1": MADE + past("write of 1 byte", 1, 4096, "kmalloc block", "writer"),
+    "large_overrun_by_100": MADE + past("write of 1 byte", 100, 4096, "kmalloc block", "writer"),
+    "area_overrun_by_1":
+        made("area_overrun_by_1") + past("write of 1 byte", 1, 5001, "vmalloc area", "writer"),
+    "global_overrun": past("write of 1 byte", 1, 13, r"global `thirteen` of \S+bugs_bounds.c"),
+    "local_overrun": past("write of 1 byte", 2, 11, "local `eleven`", "writer"),
+    "local_underrun": f"read of 1 byte at {ADDRESS}, 1 byte before the 11-byte local `eleven`",
+    "object_underrun": f"{MADE}panic: out of bounds: read .* 1 byte before the 100-byte kmalloc",
+    "word_half_outside": MADE + past("read of 8 bytes", 4, 12, "kmalloc-16 object"),
+    "memset_overrun":
+        MADE + past("write of 103 bytes", 3, 100, "kmalloc-128 object", "memset_overrun"),
+    "memcpy_overread":
+        MADE + past("read of 101 bytes", 1, 100, "kmalloc-128 object", "memcpy_overread"),
+    "string_without_end": MADE + past("read of 1 byte", 1, 5, "kmalloc-16 object", "strn?len"),
+    "page_copy_overrun": MADE + past("write of 4096 bytes", 6, 4090, "kmalloc block"),
+    "pages_overrun": made("pages_overrun") + past("write of 12293 bytes", 5, 12288, "kernel block"),
+    "object_read_after_free":
+        sites("maker", "freer") + freed("read of 1 byte", 10, 100, "kmalloc-128 object", "reader"),
+    "page_read_after_free": history("page_read_after_free", "page_read_after_free")
+        + freed("read of 1 byte", 1000, 4096, FRAME, "reader"),
+    "area_read_after_free": sites("area_read_after_free", "area_read_after_free")
+        + freed("read of 1 byte", 5000, 5001, "vmalloc area", "reader"),
+    "stack_read_after_exit": freed("read of 1 byte", 100, r"\d+", "stack of a task that has ended"),
+    "vmalloc_overrun": past("write of . bytes?", ".", 4096, "vmalloc area", "store_inner"),
+    "vmalloc_use_after_free": freed("write of . bytes?", 0, 4096, "vmalloc area", "store_inner"),
+    "page_poison_damaged_then_reused":
+        f"{PAGE_SITES}panic: use after free: byte 100 of {FRAME} was written",
+    "object_poison_damaged_then_reused":
+        f"{OBJECT_SITES}panic: use after free: byte 10 of the {OBJECT} was",
+    "frame_mapped_twice": deed("mapped with no reference for the PTE", "mapping_forge")
+        + f"\npanic: missing reference: {FRAME} is in 2 PTEs, and counts 1 reference",
+    "frame_freed_but_mapped": f"panic: freed while mapped: {FRAME} is still in 1 PTE",
+    "frame_put_too_often": deed("allocated", "fault_anon")
+        + deed("reference dropped", "frame_put_too_often") + "\npanic: freed while mapped",
+    "frame_put_after_free": deed("reference dropped", "frame_put_after_free")
+        + rf"\npanic: bad reference: page_put of {FRAME} \(free\)",
+    "merge_of_strangers": "panic: misaligned block: a merge of two that are not buddies",
+    "merge_left_out": "panic: unmerged buddies: .* both free with order 7",
     "page_double_free": PAGE_SITES + IN_BOTH_BUILDS["page_double_free"],
     "object_double_free": OBJECT_SITES + IN_BOTH_BUILDS["object_double_free"],
     "large_double_free": sites("large_double_free", "large_double_free") + "panic: double free",
@@ -87,10 +157,10 @@ IN_THE_DEBUG_BUILD = {
     "division_by_zero": undefined("division by zero"),
     "shift_too_far": undefined("shift out of range"),
     "index_out_of_bounds": undefined("array index out of bounds"),
-    "misaligned_pointer": undefined("null or misaligned pointer"),
+    "misaligned_pointer": f"panic: misaligned pointer: read of 4 bytes at {ADDRESS}\n",
 }
 
-# FRAME stands for the one that the action names.
+# FRAME stands for the one that the action names, and NUMBER for its number.
 FOUND_BY_VMCHECK = {
     "frame_leaked": r"FRAME \(.*\) is leaked: 1 references that nothing holds",
     "frame_mapped_twice": r"FRAME \(.*\) is doubly owned: 1 more references than it counts",
@@ -99,6 +169,24 @@ FOUND_BY_VMCHECK = {
     "table_leaked": "1 page tables are leaked",
     "table_leaked_while_busy": "1 page tables are leaked",
     "swap_slot_leaked": "1 references to swap slots are leaked",
+    "buddies_unmerged": "free buddies NUMBER and 0x[0-9a-f]+ of order 7 are side by side",
+    "block_misaligned": "free block NUMBER is misaligned: its order is 7",
+    "block_of_absurd_order": "free block NUMBER has order 1000, and is on the list for order 7",
+    "free_list_broken": "a list of free blocks of order 7 is broken after 1, at 0x0*1230",
+    "block_of_no_pages": r"FRAME \(kernel\) is damaged: its order or count is 0",
+    "table_pointer_wild": "PTE .* should lead to a table, and frame 0x12345678 is none",
+}
+
+# What the debug build's vmcheck adds, or finds alone.
+FOUND_BY_THE_DEBUG_VMCHECK = {
+    "frame_leaked":
+        FOUND_BY_VMCHECK["frame_leaked"] + "\n(?:.+\n)+" + deed("reference taken", "frame_leaked"),
+    "table_leaked": "1 page tables are leaked\nhistory of FRAME.*\n"
+        + deed("allocated", "table_leaked"),
+    "page_poison_damaged":
+        f"damaged poison: byte 100 of {FRAME} was written while it was free\n{PAGE_SITES[:-1]}",
+    "object_poison_damaged":
+        f"damaged poison: byte 10 of the {OBJECT} was written .*\n{OBJECT_SITES[:-1]}",
 }
 
 # The release build has fewer checks, so `make test` gives it those that the builds share.
@@ -107,11 +195,16 @@ PANICS += [("debug", action) for action in IN_THE_DEBUG_BUILD]
 PANICS += [pytest.param("debug", action, marks=pytest.mark.soak)
            for action in IN_BOTH_BUILDS if action not in IN_THE_DEBUG_BUILD]
 
+AUDITS = [("release", action) for action in FOUND_BY_VMCHECK]
+AUDITS += [("debug", action) for action in FOUND_BY_THE_DEBUG_VMCHECK]
+AUDITS += [pytest.param("debug", action, marks=pytest.mark.soak) for action in FOUND_BY_VMCHECK
+           if action not in {**IN_THE_DEBUG_BUILD, **FOUND_BY_THE_DEBUG_VMCHECK}]
 
-def plant(action, build, status):
+
+def plant(action, build, status, bootargs=""):
     limit = " spin_limit_ms=2000" if action.startswith("spinlock_") else ""
-    return harness.run("vmcheck", kernel="kernel-test", build=build, status=status,
-                       bootargs=f"action={action}{limit}").output
+    return harness.run("vmcheck", kernel="kernel-test", build=build, status=status, mem="32M",
+                       bootargs=f"action={action}{limit} {bootargs}").output
 
 
 @pytest.mark.parametrize("build, action", PANICS)
@@ -120,19 +213,30 @@ def test_panic_names_the_bug(build, action):
     output = plant(action, build, harness.PANIC_STATUS)
     assert re.search(expected, output), output
     assert re.search(r"^on hart \d, in task \w+ \(id \d+\); backtrace:\n    \S", output, re.M)
-    if action != "endless_recursion":
+    if action not in ("endless_recursion", "frame_mapped_twice"):  # That one comes in a trap.
         assert re.search(r"\n    task_begin.+\n\Z", output), "the backtrace ends where tasks begin"
 
 
-@pytest.mark.parametrize("build", ["release", pytest.param("debug", marks=pytest.mark.soak)])
-@pytest.mark.parametrize("action", FOUND_BY_VMCHECK)
+@pytest.mark.parametrize("build, action", AUDITS)
 def test_vmcheck_names_the_bug(action, build):
     output = plant(action, build, status=1)
-    frame = re.search(f"planted in ({FRAME})", output)
-    expected = FOUND_BY_VMCHECK[action].replace("FRAME", frame[1] if frame else "")
+    planted = re.search("planted in frame (0x[0-9a-f]+)", output)
+    expected = {**FOUND_BY_VMCHECK, **(FOUND_BY_THE_DEBUG_VMCHECK if build == "debug" else {})}
+    expected = expected[action].replace("FRAME", "frame NUMBER")
+    expected = expected.replace("NUMBER", planted[1] if planted else "")
     assert re.search(f"^problem: {expected}", output, re.M), output
     assert "vmcheck: 1 problem" in output
 
 
 def test_vmcheck_accepts_the_same_mapping_without_a_bug():
     assert "vmcheck: 0 problems" in plant("frame_mapped_properly", "release", status=0)
+
+
+def test_the_quarantine_gives_way_and_is_no_leak():
+    output = plant("quarantine_gives_way", "debug", status=0)
+    first, second = re.search(r"frames: (\d+), then (\d+)", output).groups()
+    assert int(second) >= int(first) > 4000
+
+
+def test_with_the_quarantine_off_an_object_is_reused_at_once():
+    assert "0 problems" in plant("object_read_after_free", "debug", 0, "quarantine=off")

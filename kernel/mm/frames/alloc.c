@@ -122,6 +122,8 @@ void free_pages_exact(struct page *page, size_t size)
         report_bad_free(page, count);
     COUNT_ADD(pgfree, count);
     PROBE(PAGES_FREE, page, count);
+    if (SANITIZED && quarantine_takes_pages(page))
+        return;
     if (count == 1)
         pcp_give(page);
     else

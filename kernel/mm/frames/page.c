@@ -106,7 +106,8 @@ void frames_init(const struct machine *board, paddr_t image_start, paddr_t image
         end_pfn = MAX(end_pfn, ALIGN_UP(board->memory[i].end / PAGE_SIZE, BIT(MAX_ORDER)));
     }
 
-    size_t block_size = HUGE_PAGES * sizeof(struct page) + sizeof(struct pageblock);
+    size_t block_size =
+        HUGE_PAGES * (sizeof(struct page) + FRAME_SHADOW) + sizeof(struct pageblock);
     page_array_place(boot_alloc(board, (end_pfn - first_pfn) / HUGE_PAGES * block_size));
     for (int i = 0; i < board->memory_count; i++)
         for (struct stretch stretch = {0}; stretch_next(&stretch, &board->memory[i]);)

@@ -43,7 +43,7 @@ enum page_flag {
     PAGE_ACTIVE = 1 << 7,
     PAGE_LOCKED = 1 << 8,
     PAGE_SEEN = 1 << 9,     /* it has had its first use */
-    PAGE_SUSPECT = 1 << 10, /* vmcheck has found a reference too many */
+    PAGE_SUSPECT = 1 << 10, /* vmcheck has found a reference too many; or, of a table, a use */
 };
 
 struct page {
@@ -70,6 +70,7 @@ struct page {
 #if DEBUG
     uintptr_t fence_note; /* see check/fence.c */
     const void *alloc_site, *free_site;
+    uint32_t history[6], ptes; /* see check/references.c */
     bool poisoned;
 #endif
 };

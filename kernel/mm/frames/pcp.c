@@ -109,6 +109,7 @@ void pcp_drain(struct zone *zone, struct pcp *pcp, size_t most)
 /* Empties the lists of every hart. */
 void pcp_drain_all(void)
 {
+    DEBUG_PROBE(SHRINK, NULL, 0);
     for_each_zone(zone)
         for_each_cpu(cpu)
             pcp_drain(zone, &zone->pcp[cpu], SIZE_MAX);

@@ -103,6 +103,7 @@ size_t zones_free_pages(void)
 {
     size_t sum = 0;
 
+    DEBUG_PROBE(SHRINK, NULL, 0);
     for_each_zone(zone) {
         sum += load_once(&zone->free_pages);
         for_each_cpu(cpu)

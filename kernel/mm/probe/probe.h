@@ -41,6 +41,7 @@ enum probe_event {
     PROBE_FILE_OPEN,    /* the path; the inode's number */
     PROBE_PAGE_GET,     /* the page; how many references it gains */
     PROBE_PAGE_PUT,     /* the page; how many it is about to lose */
+    PROBE_SHRINK,       /* a cache whose free objects are wanted; or NULL, for free pages */
     PROBE_BAD_FREE,     /* the address of the memory, just before the panic */
 };
 

@@ -32,6 +32,7 @@ static long slots_of_the_living(void)
 bool audit_take(struct audit *audit)
 {
     struct procfs_reader reader;
+    bool in_problems = true; /* they come first, and may take several lines each */
 
     *audit = (struct audit){.problems = -1};
     if (!procfs_open(&reader, AUDIT_PATH)) {
@@ -39,7 +40,9 @@ bool audit_take(struct audit *audit)
         return false;
     }
     for (char *line; (line = procfs_line(&reader));) {
-        if (strncmp(line, "problem:", strlen("problem:")) == 0)
+        if (in_problems && strncmp(line, "kernel_pages", strlen("kernel_pages")) == 0)
+            in_problems = false;
+        if (in_problems)
             printf("%s\n", line);
         procfs_field(line, "kernel_pages", &audit->kernel_pages);
         procfs_field(line, "objects", &audit->objects);

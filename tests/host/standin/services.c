@@ -9,7 +9,7 @@
 #include "base/backtrace.h"
 #include "base/clock.h"
 #include "base/print.h"
-#include "check/fence.h"
+#include "check/poison.h"
 #include "lib/symbols.h"
 #include "mm/probe/extra/inject.h"
 #include "sched/task.h"
@@ -89,6 +89,14 @@ void trace_event(int event, const void *subject, uint64_t amount)
     trace_listener(event, subject, amount);
 }
 
+#if DEBUG
+/* Of the checkers, the host has only poison. */
+void check_event(int event, const void *subject, uint64_t amount)
+{
+    poison_event(event, subject, amount);
+}
+#endif
+
 const void *backtrace_allocator_caller(void)
 {
     return __builtin_return_address(0);
@@ -136,9 +144,4 @@ UNCHECKED bool page_is_filled(const void *start, uint64_t word)
 void page_copy(void *to, const void *from)
 {
     memcpy(to, from, PAGE_SIZE);
-}
-
-/* The host tests have a model of the TLBs in place of the fence checker. */
-void fence_event(int event, const void *subject, uint64_t amount)
-{
 }
