@@ -31,7 +31,8 @@ def stub_options(port: int) -> list[str]:
 def gdb_bootargs(settings: Settings) -> list[str]:
     """Return the boot arguments that keep the kernel on its textbook paths, but for those given."""
     given = {word.partition("=")[0] for word in settings.bootargs.split()}
-    return [f"{name}=off" for name in ["ahead"] if name not in given]
+    names = ["ahead", "quarantine"] if settings.build == "debug" else ["ahead"]
+    return [f"{name}=off" for name in names if name not in given]
 
 
 def find_gdb(settings: Settings) -> str:
