@@ -52,6 +52,8 @@ void pcp_drain(struct zone *zone, struct pcp *pcp, size_t most)
 /* Empties the lists of every hart, in every zone. alloc_pages calls this before it fails. */
 void pcp_drain_all(void)
 {
+    DEBUG_PROBE(SHRINK, NULL, 0); /* the debug build gives up the pages that it holds back */
+
     /* Step 4. */
 }
 

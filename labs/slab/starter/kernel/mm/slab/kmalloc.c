@@ -28,13 +28,13 @@ static struct kmem_cache *cache_for(size_t size)
 void *kmalloc(size_t size, unsigned flags)
 {
     if (size <= SLAB_MAX_SIZE)
-        return kmem_cache_alloc(cache_for(size), flags);
+        return check_fit(kmem_cache_alloc(cache_for(size), flags), size);
 
-    struct page *page = alloc_pages_exact(size, flags & ~ALLOC_MOVABLE);
+    struct page *page = alloc_pages_exact(check_padded_size(size), flags & ~ALLOC_MOVABLE);
     if (!page)
         return NULL;
     store_once(&page->kind, PAGE_KMALLOC);
-    return page_address(page);
+    return check_fit(page_address(page), size);
 }
 
 /* Frees what kmalloc gave, and panics at anything else but NULL. Never sleeps. */

@@ -136,7 +136,7 @@ void kmem_cache_free(struct kmem_cache *cache, void *object)
     }
     PROBE(OBJECT_FREE, object, cache->size);
     store_once(state, OBJECT_CACHED);
-    if (magazine_push(cache, object))
+    if ((SANITIZED && quarantine_takes_object(object)) || magazine_push(cache, object))
         return;
     spin_lock(&cache->lock);
     slab_give(cache, object);
@@ -204,6 +204,7 @@ struct kmem_cache *kmem_cache_require(const char *name, size_t size)
 /* Frees every slab that has no live object. Says how many pages that was. */
 size_t kmem_cache_shrink(struct kmem_cache *cache)
 {
+    DEBUG_PROBE(SHRINK, cache, 0);
     size_t pages = magazines_flush(cache);
 
     spin_lock(&cache->lock);
