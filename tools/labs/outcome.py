@@ -24,9 +24,11 @@ def fresh_key() -> str:
 
 
 def readable(output: str) -> str:
-    """Return the start and the end of some output, with nothing that would steer a terminal."""
+    """Return the start, the end and any panic of some output, and nothing to steer a terminal."""
     lines = [re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", line[:LINE_LENGTH])
              for line in output.replace("\r", "").split("\n") if line.strip()]
     if len(lines) > FIRST_LINES + LAST_LINES + 1:
-        lines[FIRST_LINES:-LAST_LINES] = [f"({len(lines) - FIRST_LINES - LAST_LINES} more lines)"]
+        middle = lines[FIRST_LINES:-LAST_LINES]
+        panic = [line for line in middle if line.startswith("panic:")][:1]
+        lines[FIRST_LINES:-LAST_LINES] = [f"({len(middle) - len(panic)} more lines)", *panic]
     return "\n".join(lines)

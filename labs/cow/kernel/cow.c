@@ -27,7 +27,7 @@ static void begin(void)
     ASSERT(space_map(space, ADDRESS, ADDRESS + PAGE_SIZE, flags, NULL, 0) == 0);
     place = pagetable_prepare(&space->table, ADDRESS, &level, ALLOC_SLEEP);
     original = user_page_alloc(PAGE_ANON, ALLOC_SLEEP);
-    original->refs = 2;
+    page_get(original);
     page_fill(page_address(original), CONTENTS);
     spin_lock(&space->table.lock);
     pte_fill(place, pte_for_page(original, region_pte_flags(region_at(space, ADDRESS)) | PTE_A));
