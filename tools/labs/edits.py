@@ -45,6 +45,10 @@ class Edit:
             raise Failure(f"{self.place}: this edit no longer applies: {self.path} has "
                           f"`{self.old[0].strip()}` {len(matches)} times, and should have it once")
         start, end = matches[0].span()
+        if not self.new:  # Whole lines go without leaving an empty one.
+            line_start = text.rfind("\n", 0, start) + 1
+            if not text[line_start:start].strip() and text[end:end + 1] == "\n":
+                start, end = line_start, end + 1
         files[self.path] = (text[:start] + "\n".join(self.new) + text[end:]).encode()
 
 
