@@ -1,6 +1,6 @@
 /*
- * The tests of the cow lab that run inside the kernel. They share a frame by hand, and so do not
- * need a fork that can.
+ * The tests of the cow lab that run inside the kernel. They share a frame by hand, and say
+ * what is wrong even when the shell would crash.
  */
 #include "action.h"
 #include "arch/mmu.h"
@@ -81,6 +81,26 @@ ACTION(copy_fences_the_old_frame)
 
     store();
     EXPECT(fences() > before, "expected a fence when the PTE changed frames, and saw none");
+    end();
+}
+
+ACTION(fork_protects_both_sides)
+{
+    begin();
+    store();
+
+    struct page *page = pte_page(*place);
+    struct space *child = space_fork(space);
+    pte_t childs = pagetable_peek(&child->table, ADDRESS);
+
+    EXPECT(pte_allows(childs, REGION_READ) && pte_page(childs) == page,
+           "expected the child to map its parent's frame, %#lx, and its PTE is %#lx",
+           page_to_pfn(page), childs);
+    EXPECT(page_refs(page) == 2, "expected 2 references to the shared frame, and saw %d",
+           page_refs(page));
+    EXPECT(!(childs & PTE_W), "expected the child's PTE to be read-only, and saw %#lx", childs);
+    EXPECT(!(*place & PTE_W), "expected the parent's PTE to be read-only, and saw %#lx", *place);
+    space_put(child);
     end();
 }
 
