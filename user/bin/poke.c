@@ -247,6 +247,23 @@ static void own_pages_touch(void)
     free(text);
 }
 
+/* The counters are the whole machine's, and the shell has faults of its own to take after fork. */
+static void parent_await_asleep(void)
+{
+    const struct timespec moment = {0, 10 * 1000 * 1000};
+
+    for (int tries = 0; tries < 500; tries++) {
+        char *status = process_file_load(getppid(), "status");
+        const char *state = status ? field_text(status, "State") : NULL;
+        bool is_awake = state && (*state == 'R' || *state == 'D');
+
+        free(status);
+        if (!is_awake)
+            return;
+        nanosleep(&moment, NULL);
+    }
+}
+
 static void snapshot_take(char *snapshot)
 {
     int fd = open("/proc/vmstat", O_RDONLY);
@@ -321,6 +338,7 @@ int main(int argc, char **argv)
 {
     tool_start(&argv, "", 2, USAGE);
     counters_choose(argv[0]);
+    parent_await_asleep();
     own_pages_touch();
     for (char **word = argv + 1; *word; word++) {
         if (is_child && strcmp(*word, "exit") == 0)
