@@ -46,7 +46,7 @@ static int elf_read(struct elf_file *elf, struct file *file)
 static int segment_map(struct space *space, struct file *file, const struct elf_segment *segment,
                        vaddr_t bias)
 {
-    unsigned rights = (segment->flags & PF_R ? REGION_READ : 0) |
+    unsigned permissions = (segment->flags & PF_R ? REGION_READ : 0) |
                       (segment->flags & PF_W ? REGION_WRITE : 0) |
                       (segment->flags & PF_X ? REGION_EXEC : 0);
     vaddr_t address = segment->address + bias, zeros = address + segment->file_size;
@@ -56,13 +56,13 @@ static int segment_map(struct space *space, struct file *file, const struct elf_
     int error = 0;
 
     if (start < middle)
-        error = space_map(space, start, middle, rights, file_backing(file),
+        error = space_map(space, start, middle, permissions, file_backing(file),
                           segment->offset / PAGE_SIZE);
     if (!error && zeros < middle && segment->memory_size > segment->file_size)
         error = copy_to_space(space, zeros, (char *)page_address(zero_page) + zeros % PAGE_SIZE,
                               middle - zeros);
     if (!error && middle < end)
-        error = space_map(space, middle, end, rights, NULL, 0);
+        error = space_map(space, middle, end, permissions, NULL, 0);
     return error == -ENXIO ? -ENOEXEC : error;
 }
 

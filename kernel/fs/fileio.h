@@ -1,5 +1,5 @@
 /*
- * read(), write() and truncate() on the page cache. The owner of an object lets only one write
+ * read(), write() and truncate() on the page cache. The owner of a backing lets only one write
  * or resize run at a time, checks its size limit before, and records backing_size() after.
  */
 #pragma once

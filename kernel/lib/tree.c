@@ -41,17 +41,17 @@ static void node_adopt(struct tree_node *parent, int side, struct tree_node *chi
         child->parent = parent;
 }
 
-/* Hangs `heir`, which may be NULL, where `node` hangs. */
-static void node_replace(struct tree *tree, struct tree_node *node, struct tree_node *heir)
+/* Hangs `successor`, which may be NULL, where `node` hangs. */
+static void node_replace(struct tree *tree, struct tree_node *node, struct tree_node *successor)
 {
     struct tree_node *parent = node->parent;
 
     if (parent)
-        parent->child[parent->child[TREE_RIGHT] == node] = heir;
+        parent->child[parent->child[TREE_RIGHT] == node] = successor;
     else
-        tree->root = heir;
-    if (heir)
-        heir->parent = parent;
+        tree->root = successor;
+    if (successor)
+        successor->parent = parent;
 }
 
 /* Lifts the child on `side` above `node`, keeping the order, and returns that child. */
@@ -126,15 +126,15 @@ void tree_remove(struct tree *tree, struct tree_node *node)
     }
 
     /* The next node in order has no left child. Take that one out, and let it stand in. */
-    struct tree_node *heir = subtree_end(node->child[TREE_RIGHT], TREE_LEFT);
+    struct tree_node *successor = subtree_end(node->child[TREE_RIGHT], TREE_LEFT);
 
-    node_splice_out(tree, heir);
-    node_replace(tree, node, heir);
-    node_adopt(heir, TREE_LEFT, node->child[TREE_LEFT]);
-    node_adopt(heir, TREE_RIGHT, node->child[TREE_RIGHT]);
-    heir->height = node->height;
-    heir->heaviest = node->heaviest;
-    tree_repair(tree, heir);
+    node_splice_out(tree, successor);
+    node_replace(tree, node, successor);
+    node_adopt(successor, TREE_LEFT, node->child[TREE_LEFT]);
+    node_adopt(successor, TREE_RIGHT, node->child[TREE_RIGHT]);
+    successor->height = node->height;
+    successor->heaviest = node->heaviest;
+    tree_repair(tree, successor);
 }
 
 void tree_set_weight(struct tree_node *node, uint64_t weight)
