@@ -39,6 +39,7 @@ Variables, as in `make qemu CPUS=4 MEM=32M`
   NUMA=1                Memory nodes
   SWAP=128M             Size of the swap disk, or 0 for none
   BUILD=release         Or debug: -O0, with every check
+  CORE=1                The textbook kernel alone; EXTRAS=reclaim adds an extra back
   FILES=dir             Copy this tree into the guest's /
   PROGS=dir             Build each .c file there as a guest program
   DISK=path             Use this image, made if missing, and keep it

@@ -32,7 +32,8 @@ PROMPT = rf"(?:(?<![^\r\n])|{ESCAPE_SEQUENCE.pattern})\$ \Z"
 
 # A test chooses its own machine, whatever was given to `make test`. It keeps the choice of tools.
 NOT_INHERITED = {"CPUS", "MEM", "NUMA", "SWAP", "FILES", "PROGS", "DISK", "BOOTARGS", "TIMEOUT",
-                 "GDBPORT", "GDBFLAGS", "BUILD", "OUT", "MAKEFLAGS", "MFLAGS", "MAKELEVEL"}
+                 "GDBPORT", "GDBFLAGS", "BUILD", "OUT", "CORE", "EXTRAS", "MAKEFLAGS", "MFLAGS",
+                 "MAKELEVEL"}
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in NOT_INHERITED}
 
 # `make test BUILD=debug` runs the tests that name no build on the debug kernel.

@@ -99,7 +99,7 @@ def test_a_path_leaves_out_the_library_and_all_that_a_check_calls():
              "check": "check/c.c", "helper": "mm/b.c", "after": "sys/a.c"}
     functions = {name: paths.Function(name, f"kernel/{file}", 0) for name, file in names.items()}
     script = ("+caller +entry +tree +callback tree entry +check +helper check entry caller "
-              "+after caller +entry +helper entry caller")
+              "+after caller +entry +helper tree helper entry caller")
     steps = [(functions[word.lstrip("+")], word[0] == "+") for word in script.split()]
     assert [[function.name for function in trail] for trail in paths.trails(steps, "entry")] == [
         ["entry", "callback"], ["entry", "helper"]]

@@ -138,6 +138,7 @@ def test_a_full_host_disk_under_swap_is_named_on_the_terminal(on_small_disk):
         machine.expect(PROMPT)
         machine.send("swapstress\r")
         machine.expect("cannot write the guest's swap, .*: No space left on device")
+        machine.expect(PROMPT)
 
 
 def test_qemu_takes_its_input_from_a_pipe(tmp_path):

@@ -127,18 +127,23 @@ def trails(steps: Iterable[Step], entry: str) -> Iterator[Trail]:
     """Yield the functions of each call of `entry`, by following the stack of calls."""
     stack: list[Function] = []
     seen: dict[tuple[str, str], Function] = {}
+    outside = None  # The last function to run before `entry`, to which it will return.
     for function, first in steps:
         if first and (stack or function.name == entry):
             stack.append(function)
             if not function.file.startswith(LIBRARY) and not any(
                     caller.file.startswith(LEFT_OUT) for caller in stack):
                 seen.setdefault((function.name, function.file), function)
-        elif stack:
-            while stack and stack[-1] != function:
+        elif not stack:
+            outside = function
+        elif function in stack:
+            while stack[-1] != function:
                 stack.pop()
-            if not stack:
-                yield tuple(seen.values())
-                seen = {}
+        elif function == outside:
+            yield tuple(seen.values())
+            stack, seen = [], {}
+        else:  # Assembly code may run on from one function into the middle of another.
+            stack.append(function)
 
 
 def commonest_trail(spans: list[list[Step]], operation: Operation) -> Trail:

@@ -6,9 +6,14 @@ void test_needs_swap(void)
         test_skip("the machine has no swap");
 }
 
+bool kernel_has_extra(const char *name)
+{
+    return access("/proc/extras", F_OK) < 0 || strstr(file_text("/proc/extras"), name);
+}
+
 void test_needs_extra(const char *name)
 {
-    if (access("/proc/extras", F_OK) == 0 && !strstr(file_text("/proc/extras"), name))
+    if (!kernel_has_extra(name))
         test_skip("it needs an extra that this kernel lacks");
 }
 
@@ -46,6 +51,8 @@ char *map_gap(size_t count)
 
 char *map_huge(size_t count)
 {
+    test_needs_extra("huge");
+
     uint64 gap = (uint64)map_gap(count + HUGE_SIZE / PGSIZE);
     char *start = (char *)((gap + HUGE_SIZE - 1) & -HUGE_SIZE);
 

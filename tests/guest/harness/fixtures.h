@@ -5,8 +5,11 @@
 
 /* These skip the test on a machine that lacks the thing. Huge pages must follow the advice. */
 void test_needs_swap(void);
-void test_needs_extra(const char *name); /* a line of /proc/extras; Linux has them all */
+void test_needs_extra(const char *name);
 void test_needs_huge_pages(void);
+
+/* Whether /proc/extras has this line. Linux has them all. */
+bool kernel_has_extra(const char *name);
 
 /* Readable and writable anonymous pages, untouched. */
 char *map_private(size_t count);
@@ -18,7 +21,7 @@ char *map_filled(size_t count);
 /* Returns the address of `count` pages that are not mapped, and neither are their neighbours. */
 char *map_gap(size_t count);
 
-/* Private pages that start at a multiple of HUGE_SIZE, under MADV_HUGEPAGE. */
+/* Private pages that start at a multiple of HUGE_SIZE, under MADV_HUGEPAGE. Needs that extra. */
 char *map_huge(size_t count);
 
 /* The first `count` pages of a file, readable and writable. */

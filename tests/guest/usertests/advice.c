@@ -48,6 +48,7 @@ TEST(willneed_reads_a_file_into_the_cache)
 
 TEST(hints_do_not_change_contents)
 {
+    test_needs_extra("huge");
     static const int hints[] = {MADV_RANDOM,   MADV_SEQUENTIAL, MADV_NORMAL, MADV_WILLNEED,
                                 MADV_HUGEPAGE, MADV_NOHUGEPAGE, MADV_PAGEOUT};
     char *anonymous = map_filled(4), *file = map_file(file_create("file", 4), 4, MAP_PRIVATE);
@@ -136,6 +137,7 @@ TEST(mincore_counts_cached_pages_that_are_not_mapped)
 
 TEST(mlock_brings_pages_in_and_pins_them)
 {
+    test_needs_extra("reclaim");
     char *pages = map_private(8);
 
     pages[0] = 1;
@@ -154,6 +156,7 @@ TEST(mlock_brings_pages_in_and_pins_them)
 
 TEST(mlock_follows_mremap_but_not_fork)
 {
+    test_needs_extra("mremap");
     char *pages = map_filled(2);
 
     OK(mlock(pages, PAGES(2)));
@@ -169,6 +172,7 @@ TEST(mlock_follows_mremap_but_not_fork)
 
 TEST(mlock_errors)
 {
+    test_needs_extra("reclaim");
     char *pages = map_private(3);
 
     OK(mlock(pages, 0));

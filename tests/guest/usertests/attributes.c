@@ -31,6 +31,7 @@ static void set_times(const char *path, long access, long modify)
 
 TEST(permissions_follow_umask_and_chmod)
 {
+    test_needs_extra("linux");
     syscall(SYS_umask, 027);
     int fd = OK(openat(AT_FDCWD, "file", O_WRONLY | O_CREAT, 0666));
     OK(syscall(SYS_mkdirat, AT_FDCWD, "folder", 0777));
@@ -52,6 +53,7 @@ TEST(permissions_follow_umask_and_chmod)
 
 TEST(times_can_be_set_and_follow_every_kind_of_change)
 {
+    test_needs_extra("linux");
     int fd = file_create("file", 1);
 
     set_times("file", -5, 1);
@@ -101,6 +103,7 @@ TEST(a_removed_directory_is_empty_but_can_be_left)
 
 TEST(trailing_slashes_and_dots_get_linuxs_errors)
 {
+    test_needs_extra("linux");
     file_store("file", "", 0);
     OK(mkdir("folder"));
     OK(mkdir("folder/inner"));
@@ -124,6 +127,7 @@ TEST(trailing_slashes_and_dots_get_linuxs_errors)
 
 TEST(a_path_descriptor_names_a_file_without_opening_it)
 {
+    test_needs_extra("linux");
     char byte;
 
     OK(mkdir("folder"));
@@ -138,6 +142,7 @@ TEST(a_path_descriptor_names_a_file_without_opening_it)
 
 TEST(vectors_at_an_offset_and_from_a_pipe)
 {
+    test_needs_extra("linux");
     int fd = file_create("file", 0);
     char first[3] = "", second[8] = "";
     struct iovec out[] = {{"ab", 2}, {"cd", 2}}, in[] = {{first, 2}, {second, 7}};
@@ -154,6 +159,7 @@ TEST(vectors_at_an_offset_and_from_a_pipe)
 
 SLOW_TEST(allocated_space_reads_as_zeros_and_outlasts_a_full_disk)
 {
+    test_needs_extra("linux");
     int fd = file_create("file", 1);
 
     FAILS(syscall(SYS_fallocate, fd, 0, 0, 0), EINVAL);

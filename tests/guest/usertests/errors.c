@@ -67,6 +67,7 @@ TEST(populate_needs_the_very_permission_that_it_names)
 
 TEST(advice_on_a_range_with_a_hole_is_enomem)
 {
+    test_needs_extra("linux");
     static const int advice[] = {MADV_NORMAL,   MADV_WILLNEED,     MADV_DONTNEED,   MADV_FREE,
                                  MADV_DONTFORK, MADV_DONTDUMP,     MADV_WIPEONFORK, MADV_COLD,
                                  MADV_PAGEOUT,  MADV_POPULATE_READ};
@@ -82,6 +83,7 @@ TEST(advice_on_a_range_with_a_hole_is_enomem)
 
 TEST(dontunmap_checks_and_follows_its_hint)
 {
+    test_needs_extra("mremap");
     const int flags = MREMAP_MAYMOVE | MREMAP_DONTUNMAP;
     char *page = map_filled(1), *gap = map_gap(1);
 

@@ -24,6 +24,7 @@ TEST(fsync_loop_does_not_starve_other_file_calls)
 
 TEST(many_fast_alarms_leave_time_for_other_work)
 {
+    test_needs_extra("linux");
     const struct timeval every_microsecond[2] = {{0, 1}, {0, 1}};
     sigset_t alarm = SIGNAL_BIT(SIGALRM);
     struct gate start = gate_create(), armed = gate_create();

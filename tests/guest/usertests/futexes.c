@@ -107,6 +107,7 @@ TEST(futex_bitset_selects_the_waiter)
 
 TEST(shared_futex_is_named_by_its_page_not_its_address)
 {
+    test_needs_extra("reclaim");
     int *anonymous = (int *)map_shared(1);
     int child = waiter_fork(anonymous, FUTEX_WAIT);
 

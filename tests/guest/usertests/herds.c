@@ -168,6 +168,7 @@ static void lock_and_keep(void)
 
 TEST(unlocking_a_file_wakes_no_waiter_of_another)
 {
+    test_needs_extra("linux");
     locked_file("wanted");
     waiters_start(lock_and_keep);
     for (int i = 0; i < EVENTS; i++) {
@@ -189,6 +190,7 @@ static void lock_for_a_moment(void)
 
 TEST(unlocking_a_file_wakes_one_of_its_exclusive_waiters)
 {
+    test_needs_extra("linux");
     int fd = locked_file("wanted");
 
     waiters_start(lock_for_a_moment);

@@ -42,6 +42,7 @@ static void stop(int pid)
 
 TEST(signal_to_a_group_reaches_only_its_members)
 {
+    test_needs_extra("linux");
     int leader = sleeper_in_group(0), member = sleeper_in_group(leader);
     int outsider = sleeper_in_group(0);
 
@@ -56,6 +57,7 @@ TEST(signal_to_a_group_reaches_only_its_members)
 
 TEST(signal_to_pid_zero_stays_in_the_senders_group)
 {
+    test_needs_extra("linux");
     int child = child_fork();
 
     if (child == 0) {
@@ -68,6 +70,7 @@ TEST(signal_to_pid_zero_stays_in_the_senders_group)
 
 TEST(wait_for_a_group_passes_over_other_children)
 {
+    test_needs_extra("linux");
     int first = sleeper_in_group(0), second = sleeper_in_group(0);
 
     OK(kill_signal(first, SIGKILL));
@@ -86,6 +89,7 @@ HELPER(stop_self)
 
 TEST(setpgid_and_setsid_keep_to_their_rules)
 {
+    test_needs_extra("linux");
     int session = OK(syscall(SYS_getsid, 0)), child = child_fork();
 
     if (child == 0) {
@@ -152,6 +156,7 @@ TEST(stop_holds_every_thread_until_sigcont)
 
 TEST(stopped_process_keeps_a_fatal_signal_for_later)
 {
+    test_needs_extra("linux");
     int child = sleeper_in_group(0);
 
     stop(child);
@@ -204,6 +209,7 @@ TEST(sigcont_and_stop_signals_cancel_each_other)
 
 TEST(sigtstp_stops_a_job_but_not_an_orphaned_group)
 {
+    test_needs_extra("linux");
     int job = sleeper_in_group(0);
 
     OK(kill_signal(job, SIGTSTP));
@@ -222,6 +228,7 @@ TEST(sigtstp_stops_a_job_but_not_an_orphaned_group)
 
 TEST(stopped_job_is_hung_up_when_its_shell_ends)
 {
+    test_needs_extra("linux");
     int ends[2];
 
     OK(pipe(ends));
@@ -246,6 +253,7 @@ static void note_child(int number, siginfo_t *info, void *context)
 
 TEST(sigchld_tells_of_a_stop_unless_nocldstop)
 {
+    test_needs_extra("linux");
     struct sigaction action = {.sa_sigaction = note_child, .sa_flags = SA_SIGINFO | SA_RESTART};
     int child = sleeper_in_group(0);
 
@@ -278,6 +286,7 @@ static void waitid_check(int kind, int id, int options, int code, int status)
 
 TEST(waitid_describes_each_change_of_a_child)
 {
+    test_needs_extra("linux");
     int child = sleeper_in_group(0);
     siginfo_t info = {.si_pid = -1};
 

@@ -49,6 +49,7 @@ SLOW_TEST(limit_of_512_tasks)
 
 TEST(limit_of_256_descriptors)
 {
+    test_needs_extra("linux");
     struct rlimit limit;
     int ends[2], last = 0;
 

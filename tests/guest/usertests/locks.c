@@ -55,6 +55,7 @@ static void expect_lock(int fd, off_t offset, short type, off_t start, off_t len
 
 TEST(record_locks_split_and_merge)
 {
+    test_needs_extra("linux");
     int fd = file_create("file", 0);
 
     OK(lock(fd, F_SETLK, F_WRLCK, 10, 90));
@@ -81,6 +82,7 @@ TEST(record_locks_split_and_merge)
 
 TEST(record_locks_exclude_other_processes_until_exit)
 {
+    test_needs_extra("linux");
     int fd = file_create("file", 0);
     struct gate locked = gate_create();
     int child = child_fork();
@@ -112,6 +114,7 @@ TEST(record_locks_exclude_other_processes_until_exit)
 
 TEST(record_locks_keep_a_shared_counter_exact)
 {
+    test_needs_extra("linux");
     enum {
         WORKERS = 4,
         ROUNDS = 100
@@ -138,6 +141,7 @@ TEST(record_locks_keep_a_shared_counter_exact)
 
 TEST(open_file_locks_last_until_the_last_duplicate_closes)
 {
+    test_needs_extra("linux");
     int first = file_create("file", 0), second = OK(open("file", O_RDWR)), copy = OK(dup(first));
 
     OK(syscall(SYS_flock, first, LOCK_SH));
@@ -157,6 +161,7 @@ TEST(open_file_locks_last_until_the_last_duplicate_closes)
 
 TEST(too_many_locks_give_enolck)
 {
+    test_needs_extra("linux");
     enum {
         MAX_LOCKS = 4096
     };

@@ -69,6 +69,7 @@ TEST(map_fixed_noreplace_takes_only_a_free_range)
 
 TEST(map_populate_makes_pages_present)
 {
+    test_needs_extra("reclaim");
     int fd = file_create("file", 40);
 
     CHECK_EQ(pagemap_count(map_private(40), 40, PAGEMAP_PRESENT), 0);
@@ -157,6 +158,7 @@ TEST(ranges_that_overflow_or_leave_user_space_change_nothing)
 
 TEST(kernel_addresses_cannot_be_mapped_or_changed)
 {
+    test_needs_extra("mremap");
     char *const addresses[] = {(char *)MAXVA, (char *)-MAXVA + 0x80200000, (char *)-PAGES(2)};
     uchar state;
 

@@ -32,6 +32,7 @@ static bool has_flag(const void *start, const char *letters)
 
 TEST(madv_free_keeps_what_is_written_afterwards)
 {
+    test_needs_extra("linux");
     char *pages = map_filled(4);
 
     OK(madvise(pages, PAGES(3), MADV_FREE));
@@ -48,6 +49,7 @@ TEST(madv_free_keeps_what_is_written_afterwards)
 
 TEST(madv_remove_empties_shared_memory_for_everybody)
 {
+    test_needs_extra("linux");
     char *pages = map_shared(4);
     struct gate mapped = gate_create(), removed = gate_create();
 
@@ -75,6 +77,8 @@ TEST(madv_remove_empties_shared_memory_for_everybody)
 
 TEST(madv_cold_forgets_that_pages_were_used)
 {
+    test_needs_extra("linux");
+    test_needs_extra("reclaim");
     char *pages = map_filled(64);
 
     OK(madvise(pages, PAGES(64), MADV_RANDOM)); /* which makes them a region of their own */
@@ -87,6 +91,7 @@ TEST(madv_cold_forgets_that_pages_were_used)
 
 TEST(wipeonfork_gives_children_and_grandchildren_zeros)
 {
+    test_needs_extra("linux");
     char *pages = map_filled(3);
 
     OK(madvise(pages, PAGES(2), MADV_WIPEONFORK));
@@ -114,6 +119,7 @@ TEST(wipeonfork_gives_children_and_grandchildren_zeros)
 
 TEST(vmflags_follow_the_advice)
 {
+    test_needs_extra("linux");
     static const struct {
         int set, clear;
         const char *letters;
@@ -136,6 +142,7 @@ TEST(vmflags_follow_the_advice)
 
 TEST(dontunmap_moves_the_pages_and_leaves_zeros)
 {
+    test_needs_extra("mremap");
     const int flags = MREMAP_MAYMOVE | MREMAP_DONTUNMAP;
     char *old = map_filled(4);
     char *new = (char *)OK(syscall(SYS_mremap, old, PAGES(4), PAGES(4), flags, 0));
@@ -153,6 +160,7 @@ TEST(dontunmap_moves_the_pages_and_leaves_zeros)
 
 TEST(growsdown_mapping_grows_until_it_nears_another)
 {
+    test_needs_extra("linux");
     char *floor = map_gap(1024), *top = floor + PAGES(1023);
 
     OK(mmap(floor, PGSIZE, PROT_RW, PRIVATE_ANONYMOUS | MAP_FIXED, -1, 0));
@@ -184,6 +192,8 @@ static long locked_bytes(void)
 
 TEST(mlock2_on_fault_locks_pages_only_as_they_come)
 {
+    test_needs_extra("linux");
+    test_needs_extra("reclaim");
     char *pages = map_private(8);
 
     OK(syscall(SYS_mlock2, pages, PAGES(8), MLOCK_ONFAULT));
@@ -200,6 +210,8 @@ TEST(mlock2_on_fault_locks_pages_only_as_they_come)
 
 TEST(mlockall_covers_the_present_and_the_future_but_no_child)
 {
+    test_needs_extra("linux");
+    test_needs_extra("reclaim");
     char *before = map_private(4);
 
     FAILS(syscall(SYS_mlockall, 0), EINVAL);
@@ -229,6 +241,7 @@ TEST(mlockall_covers_the_present_and_the_future_but_no_child)
 
 TEST(fadvise_dontneed_drops_only_whole_clean_pages)
 {
+    test_needs_extra("linux");
     int fd = file_create("file", 4), ends[2];
     char *pages = map_file(fd, 4, MAP_SHARED);
 
@@ -251,6 +264,7 @@ TEST(fadvise_dontneed_drops_only_whole_clean_pages)
 
 TEST(remap_file_pages_reorders_a_shared_mapping)
 {
+    test_needs_extra("linux");
     int fd = file_create("file", 3);
     char *pages = map_file(fd, 3, MAP_SHARED);
 

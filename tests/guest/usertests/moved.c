@@ -14,6 +14,7 @@ static const size_t skews[] = {0, 3};
 
 TEST(move_after_fork_copies_no_page)
 {
+    test_needs_extra("mremap");
     const size_t count = 1100;
     char *pages = map_filled(count);
     uint64 frame = frame_at(pages + PAGES(600));

@@ -72,6 +72,7 @@ TEST(mprotect_errors)
 
 TEST(inaccessible_pages_keep_their_contents_through_fork_and_mremap)
 {
+    test_needs_extra("mremap");
     char *pages = map_filled(4);
 
     OK(mprotect(pages, PAGES(4), PROT_NONE));

@@ -8,6 +8,7 @@ static void *move_to(void *from, size_t old_count, size_t new_count, void *to)
 
 TEST(mremap_shrinks_and_grows_in_place)
 {
+    test_needs_extra("mremap");
     char *pages = map_filled(8);
 
     CHECK_EQ(mremap(pages, PAGES(8), PAGES(8), 0), pages);
@@ -21,6 +22,7 @@ TEST(mremap_shrinks_and_grows_in_place)
 
 TEST(mremap_moves_only_when_allowed)
 {
+    test_needs_extra("mremap");
     char *pages = map_filled(6), *middle = pages + PAGES(2);
     uint64 frame = frame_at(middle);
 
@@ -36,6 +38,7 @@ TEST(mremap_moves_only_when_allowed)
 
 TEST(mremap_fixed_replaces_its_target_and_keeps_the_protection)
 {
+    test_needs_extra("mremap");
     char *source = map_filled(4), *target = map_private(6);
 
     pages_fill(target, 6, 100);
@@ -50,6 +53,7 @@ TEST(mremap_fixed_replaces_its_target_and_keeps_the_protection)
 
 TEST(mremap_moves_many_tables_to_another_alignment)
 {
+    test_needs_extra("mremap");
     enum {
         COUNT = 1300
     };
@@ -60,6 +64,7 @@ TEST(mremap_moves_many_tables_to_another_alignment)
 
 TEST(mremap_moves_scattered_pages_that_a_parent_shares)
 {
+    test_needs_extra("mremap");
     const size_t count = 12000, step = 257;
     char *pages = map_private(count);
 
@@ -79,6 +84,7 @@ TEST(mremap_moves_scattered_pages_that_a_parent_shares)
 
 TEST(mremap_of_a_file_keeps_its_offset)
 {
+    test_needs_extra("mremap");
     int fd = file_create("file", 6);
     char *shared = map_file(fd, 3, MAP_SHARED), *private = map_file(fd, 3, MAP_PRIVATE);
 
@@ -96,6 +102,7 @@ TEST(mremap_of_a_file_keeps_its_offset)
 
 TEST(mremap_keeps_pages_private_or_shared_after_fork)
 {
+    test_needs_extra("mremap");
     char *private = map_filled(4), *shared = map_shared(4);
 
     int child = child_fork();
@@ -113,6 +120,7 @@ TEST(mremap_keeps_pages_private_or_shared_after_fork)
 
 TEST(mremap_from_length_zero_maps_shared_pages_twice)
 {
+    test_needs_extra("mremap");
     char *first = map_shared(2);
     char *second = OK(mremap(first, 0, PAGES(2), MREMAP_MAYMOVE));
 
@@ -125,6 +133,7 @@ TEST(mremap_from_length_zero_maps_shared_pages_twice)
 /* The moved page keeps its index, and the grown region then has a page of the same index. */
 TEST(region_grows_again_over_a_part_that_moved_away)
 {
+    test_needs_extra("mremap");
     char *pages = map_filled(4);
     char *moved = OK(move_to(pages + PAGES(2), 2, 2, map_gap(2)));
 
@@ -139,6 +148,7 @@ TEST(region_grows_again_over_a_part_that_moved_away)
 
 TEST(mapping_cannot_grow_past_the_largest_offset)
 {
+    test_needs_extra("mremap");
     test_needs_octavo("Linux checks only that the page number does not wrap");
     off_t offset = (1UL << 63) - PAGES(3);
     char *page = OK(mmap(NULL, PGSIZE, PROT_READ, MAP_SHARED, file_create("file", 1), offset));
@@ -149,6 +159,7 @@ TEST(mapping_cannot_grow_past_the_largest_offset)
 
 TEST(mremap_errors)
 {
+    test_needs_extra("mremap");
     char *pages = map_filled(4), *gap = map_gap(8);
 
     FAILS(mremap(pages + 1, PGSIZE, PGSIZE, 0), EINVAL);
@@ -166,6 +177,7 @@ TEST(mremap_errors)
 /* The kernel deals with so many entries in several batches. */
 TEST(mremap_moves_a_long_run_of_entries)
 {
+    test_needs_extra("mremap");
     const size_t count = 10000, step = 455;
     char *from = map_private(count), *to = map_gap(count);
 

@@ -26,6 +26,7 @@ static int memfd_filled(size_t count, int flags)
 
 TEST(memfd_is_one_memory_to_calls_and_to_mappings)
 {
+    test_needs_extra("linux");
     int fd = memfd_filled(3, MFD_CLOEXEC);
     char *first = map_file(fd, 4, MAP_SHARED), *second = map_file(fd, 3, MAP_SHARED);
     char *private = map_file(fd, 3, MAP_PRIVATE);
@@ -46,6 +47,7 @@ TEST(memfd_is_one_memory_to_calls_and_to_mappings)
 
 TEST(memfd_loses_what_is_cut_off_even_from_swap)
 {
+    test_needs_extra("linux");
     int fd = memfd_filled(4, 0);
     char *pages = map_file(fd, 4, MAP_SHARED);
 
@@ -61,6 +63,7 @@ TEST(memfd_loses_what_is_cut_off_even_from_swap)
 
 TEST(hole_in_a_memfd_spares_its_edges_and_private_copies)
 {
+    test_needs_extra("linux");
     int fd = memfd_filled(4, 0);
     char *pages = map_file(fd, 4, MAP_SHARED), *private = map_file(fd, 4, MAP_PRIVATE);
 
@@ -76,6 +79,7 @@ TEST(hole_in_a_memfd_spares_its_edges_and_private_copies)
 
 TEST(seals_forbid_what_they_name)
 {
+    test_needs_extra("linux");
     int fd = memfd_filled(2, MFD_ALLOW_SEALING);
     char *writable = map_file(fd, 2, MAP_SHARED);
 
@@ -103,6 +107,7 @@ TEST(seals_forbid_what_they_name)
 
 TEST(memfd_can_be_opened_again_and_run)
 {
+    test_needs_extra("linux");
     int fd = OK(syscall(SYS_memfd_create, "program", 0)), program = OK(open("/false", O_RDONLY));
     char *buffer = map_private(1), name[251] = "";
 
@@ -144,6 +149,7 @@ static struct shmid_ds status_of(int id)
 
 TEST(segment_outlives_its_maker_and_is_found_by_key)
 {
+    test_needs_extra("linux");
     int key = getpid(), child = child_fork();
 
     if (child == 0) {
@@ -176,6 +182,7 @@ TEST(segment_outlives_its_maker_and_is_found_by_key)
 
 TEST(segment_attaches_where_it_is_told_and_detaches_whole)
 {
+    test_needs_extra("linux");
     int id = OK(syscall(SYS_shmget, IPC_PRIVATE, PAGES(3), 0600));
     char *first = attach(id, NULL, 0), *place = map_private(3);
 
@@ -200,6 +207,7 @@ TEST(segment_attaches_where_it_is_told_and_detaches_whole)
 
 TEST(segments_cannot_take_all_of_memory)
 {
+    test_needs_extra("linux");
     test_needs_octavo("Linux has no such limit");
     FAILS(syscall(SYS_shmget, IPC_PRIVATE, meminfo("MemTotal") + meminfo("SwapTotal"), 0600),
           ENOSPC);

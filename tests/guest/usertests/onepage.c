@@ -1,5 +1,4 @@
-/* With guessing turned off, each page takes exactly one fault, of the case that the manual names.
- */
+/* With guessing off, each page takes exactly one fault, of the case that the manual names. */
 #include "harness/test.h"
 
 #define COUNT 1000

@@ -176,6 +176,7 @@ TEST(files_written_from_each_others_mappings_do_not_deadlock)
 
 TEST(faults_read_ahead_and_map_cached_neighbours)
 {
+    test_needs_extra("ahead");
     enum {
         COUNT = 256
     };
@@ -223,6 +224,7 @@ TEST(offset_far_past_the_end_does_not_wrap_around)
 
 TEST(truncation_takes_pages_from_every_mapping)
 {
+    test_needs_extra("reclaim");
     int fd = file_create("file", 4);
     char *shared = map_file(fd, 4, MAP_SHARED), *private = map_file(fd, 4, MAP_PRIVATE);
 

@@ -95,7 +95,8 @@ static void destinations_check(char *pointer)
     FAILS(mincore(map_private(1), PGSIZE, (uchar *)pointer), EFAULT);
     FAILS(syscall(SYS_clock_gettime, CLOCK_MONOTONIC, pointer), EFAULT);
     FAILS(syscall(SYS_getrusage, RUSAGE_SELF, pointer), EFAULT);
-    FAILS(syscall(SYS_prlimit64, 0, RLIMIT_STACK, NULL, pointer), EFAULT);
+    if (kernel_has_extra("linux"))
+        FAILS(syscall(SYS_prlimit64, 0, RLIMIT_STACK, NULL, pointer), EFAULT);
     FAILS(syscall(SYS_sysinfo, pointer), EFAULT);
     FAILS(syscall(SYS_uname, pointer), EFAULT);
     FAILS(syscall(SYS_sched_getaffinity, 0, 8, pointer), EFAULT);

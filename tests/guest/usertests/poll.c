@@ -179,6 +179,7 @@ TEST(ppoll_unblocks_signals_only_while_it_waits)
 
 TEST(pselect_leaves_only_what_is_ready)
 {
+    test_needs_extra("linux");
     struct gate full = gate_create(), empty = gate_create();
     uint64 reads = 1UL << full.ends[0] | 1UL << empty.ends[0], writes = 1UL << empty.ends[1];
     uint64 exceptions = reads;

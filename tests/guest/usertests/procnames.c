@@ -144,6 +144,10 @@ TEST(proc_pagetable_shows_the_way_to_a_page)
 
 TEST(proc_controls_refuse_other_values)
 {
+    test_needs_extra("compaction");
+    test_needs_extra("huge");
+    test_needs_extra("inject");
+    test_needs_extra("trace");
     static const char *const paths[] = {"/proc/sys/vm/drop_caches", "/proc/sys/vm/compact_memory",
                                         "/proc/sys/vm/hugepages",   "/proc/mmtrace",
                                         "/proc/self/fail-nth",      "/proc/self/clear_refs"};

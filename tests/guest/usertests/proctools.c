@@ -25,6 +25,7 @@ static const char *link_text(const char *link)
 
 TEST(proc_stat_of_a_process_agrees_with_the_calls)
 {
+    test_needs_extra("linux");
     char *pages = map_private(2000);
 
     OK(syscall(SYS_setpgid, 0, 0));
@@ -146,6 +147,7 @@ struct statx {
 
 TEST(statx_says_what_stat_does)
 {
+    test_needs_extra("linux");
     int fd = file_create("file", 3);
     struct linux_stat expected;
     struct statx seen;
@@ -169,6 +171,7 @@ TEST(statx_says_what_stat_does)
 
 TEST(close_range_closes_or_marks_just_its_range)
 {
+    test_needs_extra("linux");
     for (int fd = 50; fd < 55; fd++)
         OK(dup2(0, fd));
     OK(syscall(SYS_close_range, 51, 52, 0));

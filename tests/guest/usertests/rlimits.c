@@ -21,6 +21,7 @@ HELPER(descriptor_limit)
 
 TEST(limits_pass_through_fork_and_exec_but_not_back)
 {
+    test_needs_extra("linux");
     struct rlimit limit;
 
     limit_set(RLIMIT_NOFILE, 50);
@@ -45,6 +46,7 @@ TEST(limits_pass_through_fork_and_exec_but_not_back)
 
 TEST(impossible_limits_are_refused)
 {
+    test_needs_extra("linux");
     FAILS(setrlimit(RLIMIT_STACK, &(struct rlimit){2 * MIB, MIB}), EINVAL);
     FAILS(setrlimit(16, &(struct rlimit){1, 1}), EINVAL);
     FAILS(setrlimit(RLIMIT_NOFILE, &(struct rlimit){10, RLIM_INFINITY}), EPERM);
@@ -54,6 +56,7 @@ TEST(impossible_limits_are_refused)
 
 TEST(descriptor_limit_holds_for_every_way_to_get_one)
 {
+    test_needs_extra("linux");
     int last = 0;
 
     limit_set(RLIMIT_NOFILE, 10);
@@ -72,6 +75,7 @@ TEST(descriptor_limit_holds_for_every_way_to_get_one)
 
 TEST(file_size_limit_shortens_a_write_and_then_signals)
 {
+    test_needs_extra("linux");
     int fd = file_create("file", 0), child = child_fork();
 
     if (child == 0) {
@@ -93,6 +97,7 @@ TEST(file_size_limit_shortens_a_write_and_then_signals)
 
 SLOW_TEST(processor_time_limit_sends_sigxcpu)
 {
+    test_needs_extra("linux");
     int child = child_fork();
 
     if (child == 0) {
@@ -106,6 +111,7 @@ SLOW_TEST(processor_time_limit_sends_sigxcpu)
 
 TEST(task_limit_stops_fork)
 {
+    test_needs_extra("linux");
     test_needs_octavo("Linux does not hold root to it");
     limit_set(RLIMIT_NPROC, 1);
     FAILS(fork(), EAGAIN);
@@ -148,6 +154,7 @@ static int dive_status(uint64 limit, const char *pages, bool with_exec)
 
 TEST(stack_limit_can_be_raised_and_lowered_with_or_without_exec)
 {
+    test_needs_extra("linux");
     for (int with_exec = 0; with_exec < 2; with_exec++) {
         test_context("with_exec %d", with_exec);
         CHECK_EQ(dive_status(12 * MIB, "2700", with_exec), 0);
@@ -167,6 +174,7 @@ HELPER(reach_far_down)
 
 TEST(unlimited_stack_has_gigabytes_of_room)
 {
+    test_needs_extra("linux");
     int child = child_fork();
 
     if (child == 0) {
@@ -178,6 +186,8 @@ TEST(unlimited_stack_has_gigabytes_of_room)
 
 TEST(address_space_limit_counts_every_kind_of_growth)
 {
+    test_needs_extra("linux");
+    test_needs_extra("mremap");
     char *pages = map_private(16);
 
     limit_set(RLIMIT_AS, GIB);
@@ -196,6 +206,7 @@ TEST(address_space_limit_counts_every_kind_of_growth)
 
 TEST(data_limit_counts_only_private_writable_memory)
 {
+    test_needs_extra("linux");
     limit_set(RLIMIT_DATA, status_bytes("VmData") + PAGES(32));
     FAILS(mmap(NULL, PAGES(33), PROT_RW, PRIVATE_ANONYMOUS, -1, 0), ENOMEM);
     FAILS(sbrk(PAGES(34)), ENOMEM);
@@ -209,6 +220,8 @@ TEST(data_limit_counts_only_private_writable_memory)
 
 TEST(locked_memory_limit_holds_for_each_way_to_lock)
 {
+    test_needs_extra("linux");
+    test_needs_extra("mremap");
     char *pages = map_private(8);
 
     test_needs_octavo("Linux does not hold root to it");
@@ -227,6 +240,7 @@ TEST(locked_memory_limit_holds_for_each_way_to_lock)
 
 TEST(peaks_outlast_an_unmapping_and_reach_the_parent)
 {
+    test_needs_extra("linux");
     struct rusage usage;
     int child = child_fork(), status;
 

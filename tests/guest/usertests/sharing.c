@@ -100,6 +100,7 @@ TEST(shared_anonymous_pages_are_shared_even_if_first_touched_after_fork)
 /* Fork need not copy the entries of a large mapping of a file, unless some page is private. */
 TEST(fork_keeps_the_written_page_of_a_large_private_mapping)
 {
+    test_needs_extra("mremap");
     enum {
         COUNT = 600,
         WRITTEN = 400
@@ -157,13 +158,16 @@ static void change_after_populate(char *page)
 
 static void change_after_mlock(char *page)
 {
-    OK(mlock(page, PGSIZE));
+    if (kernel_has_extra("reclaim"))
+        OK(mlock(page, PGSIZE));
     page[0]++;
 }
 
 static void change_after_mremap(char *page)
 {
-    change_by_store(OK(mremap(page, PGSIZE, PGSIZE, MREMAP_MAYMOVE | MREMAP_FIXED, map_gap(1))));
+    if (kernel_has_extra("mremap"))
+        page = OK(mremap(page, PGSIZE, PGSIZE, MREMAP_MAYMOVE | MREMAP_FIXED, map_gap(1)));
+    change_by_store(page);
 }
 
 /* Has children change the page in every way, after each detour through another protection. */
@@ -228,6 +232,7 @@ TEST(parent_cannot_change_its_childs_page_through_a_call)
 
 TEST(file_opened_for_reading_never_becomes_writable)
 {
+    test_needs_extra("mremap");
     file_create("file", 3);
     int fd = OK(open("file", O_RDONLY));
     char *pages = OK(mmap(NULL, PAGES(3), PROT_READ, MAP_SHARED, fd, 0));

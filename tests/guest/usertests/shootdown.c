@@ -122,6 +122,7 @@ static void change_move(void)
 
 TEST(mremap_reaches_other_harts)
 {
+    test_needs_extra("mremap");
     shootdown_check(prepare_private, change_move, ACCESS_UNMAPPED);
 }
 
@@ -175,6 +176,7 @@ TEST(fork_stops_stores_from_other_harts)
 
 TEST(paging_out_loses_no_store_from_another_hart)
 {
+    test_needs_extra("reclaim");
     char *counter = map_private(1);
     struct thread *thread = thread_start(count_in_page, counter);
 

@@ -411,6 +411,7 @@ static void *signal_await(void *set)
 
 TEST(two_signals_wake_two_threads_that_wait_for_either)
 {
+    test_needs_extra("linux");
     sigset_t both = SIGNAL_BIT(SIGUSR1) | SIGNAL_BIT(SIGUSR2);
 
     test_needs_octavo("Linux may wake a thread whose signal the other takes, and give it EINTR");

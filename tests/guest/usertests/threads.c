@@ -194,6 +194,7 @@ static void *outlive_main(void *main_running)
 
 TEST(process_outlives_its_first_thread)
 {
+    test_needs_extra("linux");
     static int main_running = 1;
 
     int child = child_fork();

@@ -200,6 +200,7 @@ HELPER(nothing)
 
 SLOW_TEST(xv6_free_memory_counts_the_same_after_work)
 {
+    test_needs_extra("reclaim");
     needs_no_swap();
     long before = memory_count();
     caches_fill();
@@ -220,6 +221,7 @@ SLOW_TEST(xv6_failed_sbrk_is_undone)
 
 SLOW_TEST(xv6_others_run_and_use_pipes_while_memory_is_full)
 {
+    test_needs_extra("reclaim");
     needs_no_swap();
     struct gate full = gate_create();
     long kills = vmstat("oom_kill");
@@ -242,6 +244,7 @@ SLOW_TEST(xv6_others_run_and_use_pipes_while_memory_is_full)
 /* The runner's audit is the check that the failures leak nothing. */
 SLOW_TEST(xv6_exec_with_memory_full_works_or_fails_cleanly)
 {
+    test_needs_extra("reclaim");
     needs_no_swap();
     struct gate full = gate_create(), next = gate_create();
 
