@@ -47,8 +47,8 @@ static int segment_map(struct space *space, struct file *file, const struct elf_
                        vaddr_t bias)
 {
     unsigned permissions = (segment->flags & PF_R ? REGION_READ : 0) |
-                      (segment->flags & PF_W ? REGION_WRITE : 0) |
-                      (segment->flags & PF_X ? REGION_EXEC : 0);
+                           (segment->flags & PF_W ? REGION_WRITE : 0) |
+                           (segment->flags & PF_X ? REGION_EXEC : 0);
     vaddr_t address = segment->address + bias, zeros = address + segment->file_size;
     vaddr_t start = ALIGN_DOWN(address, PAGE_SIZE);
     vaddr_t middle = segment->file_size > 0 ? ALIGN_UP(zeros, PAGE_SIZE) : start;

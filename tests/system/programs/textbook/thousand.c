@@ -1,4 +1,4 @@
-/* Touches 1,000 fresh pages in order, then lets a child store to them. Prints the faults of each. */
+/* Touches 1,000 fresh pages in order, then lets a child store to them. Prints the faults. */
 #include "user/tool.h"
 
 #define COUNT 1000
