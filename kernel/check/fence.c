@@ -203,6 +203,8 @@ void fence_event(int event, const void *subject, uint64_t amount)
         pte_changing(subject, amount);
         break;
     case PROBE_PAGES_ALLOC:
+        if (hart_books[cpu_id()].boot == BOOT_SWITCHED)
+            report_boot_table("after it");
         for (size_t i = 0; i < amount; i++)
             pages[i].fence_note = load_once(&fence_clock);
         break;

@@ -4,7 +4,7 @@
 #include "arch/csr.h"
 #include "mm/mmu/pagetable.h"
 
-#define SITE_DEPTH   5
+#define SITE_DEPTH   6
 #define ORPHANS_KEPT 8
 
 /* Where something was done: return addresses, the nearest first, as offsets from kernel_text. */

@@ -24,14 +24,17 @@ static void report_begin(void)
         continue;
 }
 
-/* Whether a call lies in one of pte.h's three stores, which would tell the reader nothing. */
+/* Whether a call lies in a function that only stores a PTE, which would tell the reader nothing. */
 static bool is_in_pte_store(const char *call)
 {
+    static const char *const stores[] = {"pte_change", "pte_fill", "pte_clear", "pte_store"};
     size_t offset;
     const char *name = symbol_find((vaddr_t)call, &offset);
 
-    return name &&
-           (!strcmp(name, "pte_change") || !strcmp(name, "pte_fill") || !strcmp(name, "pte_clear"));
+    for (size_t i = 0; name && i < ARRAY_LEN(stores); i++)
+        if (strcmp(name, stores[i]) == 0)
+            return true;
+    return false;
 }
 
 static void site_print(const char *what, const struct site *site)
