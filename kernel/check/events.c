@@ -6,6 +6,7 @@
 #include "check/address/variables.h"
 #include "check/buddies.h"
 #include "check/fence.h"
+#include "check/mappings.h"
 #include "check/poison.h"
 #include "check/quarantine.h"
 #include "check/references.h"
@@ -25,5 +26,6 @@ void check_event(int event, const void *subject, uint64_t amount)
     heap_event(event, subject, amount);
     poison_event(event, subject, amount);
     references_event(event, subject, amount);
+    mappings_event(event, subject, amount);
     quarantine_event(event, subject, amount);
 }

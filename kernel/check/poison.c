@@ -20,7 +20,6 @@
 #include "mm/slab/slab.h"
 
 #define POISON_BYTE   0x6b
-#define POISON_WORD   0x6b6b6b6b6b6b6b6bUL
 #define RED_ZONE_BYTE 0xcc
 
 #if DEBUG

@@ -3,6 +3,8 @@
 
 #include "mm/slab/slab.h"
 
+#define POISON_WORD 0x6b6b6b6b6b6b6b6bUL
+
 /* The end of each slab object's stride. */
 struct object_trailer {
     uint8_t red_zone[12];

@@ -72,6 +72,7 @@ struct page {
     const void *alloc_site, *free_site;
     uint32_t history[6], ptes; /* see check/references.c */
     bool poisoned;
+    uint16_t writable_ptes; /* see check/mappings.c */
 #endif
 };
 
