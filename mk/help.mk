@@ -21,6 +21,7 @@ Commands
   make bench            Compare speed with Linux
   make replay-bench     Time a long recording in Chromium
   make profile ROWS=... Count a benchmark's instructions by kernel function
+  make mistakes         Make one-line mistakes, and see what the debug build says
   make paths LIST=fork  List the kernel functions that an operation runs
   make labs             List the labs; docs/teaching.md has the commands that mark them
   make lab LAB=cow DIR=path   Make a student's tree for one
