@@ -19,7 +19,9 @@ SECTIONS
         kernel_text = .;
         *(.text.entry) /* the firmware jumps to the lowest address */
         allocator_text = .; /* a report blames the first caller outside this stretch */
-        */mm/frames/*(.text .text.*) */mm/slab/*(.text .text.*) */check/*(.text .text.*)
+        */check/*(.text .text.*)
+        checker_text_end = .;
+        */mm/frames/*(.text .text.*) */mm/slab/*(.text .text.*)
         */vmalloc.c.o(.text .text.*)
         allocator_text_end = .;
         *(.text .text.*)

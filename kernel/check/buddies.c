@@ -36,6 +36,17 @@ static void check_merged(const struct page *page)
     }
 }
 
+/* The same for a block that is about to be listed, and so does not look free yet. */
+static void check_will_be_merged(const struct page *page, unsigned order)
+{
+    const struct page *lower = pfn_to_page(ALIGN_DOWN(page_to_pfn(page), BIT(order + 1)));
+    const struct page *other = page == lower ? lower + BIT(order) : lower;
+
+    if (order < MAX_ORDER && page_zone(other) == page_zone(page) && is_free_block(other, order))
+        panic("unmerged buddies: frame %#lx is being freed with order %u, beside its buddy %#lx",
+              page_to_pfn(page), order, page_to_pfn(other));
+}
+
 void buddies_event(int event, const void *subject, uint64_t amount)
 {
     switch (event) {
@@ -47,6 +58,7 @@ void buddies_event(int event, const void *subject, uint64_t amount)
         return check_aligned(subject, log2_up(amount), "alloc_pages gives");
     case PROBE_BLOCK_GIVE:
         check_aligned(subject, amount, "buddy_give frees");
+        check_will_be_merged(subject, amount);
         return check_merged(subject);
     case PROBE_DRAIN:
         return check_merged(subject);

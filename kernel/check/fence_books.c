@@ -40,12 +40,12 @@ void fence_unlock(void)
 /* Notes the calls that led into the checkers. */
 void site_record(struct site *site)
 {
-    extern char allocator_text[], allocator_text_end[];
+    extern char allocator_text[], checker_text_end[];
     vaddr_t calls[CHECKER_FRAMES + SITE_DEPTH];
     size_t count = backtrace_collect(calls, ARRAY_LEN(calls)), first = 0;
 
     while (first < count && calls[first] >= (vaddr_t)allocator_text &&
-           calls[first] < (vaddr_t)allocator_text_end)
+           calls[first] < (vaddr_t)checker_text_end)
         first++;
     for (size_t i = 0; i < SITE_DEPTH; i++)
         site->calls[i] = first + i < count ? calls[first + i] - (vaddr_t)kernel_text : 0;

@@ -104,7 +104,7 @@ class Workshop:
             path.write_text(original)
         if BUILD_FAILED.search(output) and judge(mistake, output).verdict == "caught":
             raise Failure(f"{mistake.name} does not compile:\n{output[-3000:]}")
-        self.log(mistake).write_text(output)
+        self.log(mistake).write_text(re.sub(r"(?m)^  [A-Z]+ +\S+\n", "", output))  # less "CC x.o"
 
     def outcome(self, mistake: Mistake) -> Outcome:
         """The result of the last attempt."""
