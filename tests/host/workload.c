@@ -62,8 +62,10 @@ static void check_user_page(int cpu, size_t page, const struct outcomes *outcome
          leaf++) {
         if (leaf->freed ||
             !(entry_allows(space->was[page], leaf) || entry_allows(space->will_be[page], leaf)))
-            panic("CPU %d uses a stale entry: address %#lx leads to frame %#lx, flags %#lx", cpu,
-                  watched[page], leaf->pfn, leaf->flags);
+            panic("CPU %d uses a stale entry: address %#lx leads to frame %#lx, flags %#lx. "
+                  "It runs table %d, whose PTE there has frame %#lx, flags %#lx",
+                  cpu, watched[page], leaf->pfn, leaf->flags, (int)(space - spaces),
+                  pte_pfn(space->will_be[page]), space->will_be[page] & PTE_FLAGS);
         if ((leaf->flags & PTE_X) && tlb_model_code_is_stale(cpu, leaf->pfn))
             panic("CPU %d runs stale code: address %#lx, frame %#lx", cpu, watched[page],
                   leaf->pfn);

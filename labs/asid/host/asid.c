@@ -11,6 +11,7 @@
 #define TABLES      40
 #define PAGES       20
 #define TLB_ENTRIES 64
+#define RANGE_MOST  64 /* pages that may be fenced one by one */
 #define CODE        (PTE_FRAME | PTE_V | PTE_U | PTE_A | PTE_R | PTE_X)
 
 #define address_of(page) (HUGE_SIZE + (page)*PAGE_SIZE)
@@ -24,6 +25,10 @@ static void fence_note(struct fence *fence)
 {
     long *counts = fence->kind == FENCE_CODE ? code_fences : fences;
 
+    EXPECT(
+        fence->kind != FENCE_ADDRESS || fence->size <= RANGE_MOST * PAGE_SIZE,
+        "expected one fence of the whole ASID for a long range, and saw one for each of %lu pages",
+        fence->size / PAGE_SIZE);
     for_each_cpu(cpu)
         counts[cpu] += (fence->targets & BIT(cpu)) != 0;
 }
@@ -210,6 +215,7 @@ TEST(fences_spare_other_tables)
     require_quiet_switches();
     change(2);
     tlb_fence(&tables[2].tlb, 0, FENCE_EVERYTHING);
+    tlb_fence(&tables[2].tlb, 0, GiB);
     tlb_fence_here();
 
     long misses = round_misses(2, PAGES);
@@ -267,6 +273,14 @@ TEST(new_code_reaches_every_hart)
         EXPECT(!tlb_model_code_is_stale(cpu, frame),
                "CPU %d is running the table, and has run no fence.i since its code was written",
                cpu);
+
+    frame = page_remap(2, 1);
+    tlb_model_write_code(frame); /* as if fork had copied this PTE, with no tlb_fence_code */
+    for_each_cpu(cpu) {
+        run(cpu, 2);
+        EXPECT(!tlb_model_code_is_stale(cpu, frame),
+               "expected a fence.i when CPU %d first ran a new table, and saw none", cpu);
+    }
 }
 
 TEST(shootdown_reaches_an_earlier_asid)
