@@ -27,6 +27,9 @@ void trap_handle(struct trap_frame *frame);
 void fence_trap_begin(const struct trap_frame *frame);
 void fence_trap_end(void);
 
+/* arch -> check: and each fence instruction and SBI call is reported. See check/fence_hooks.h. */
+void fence_hook_entry(void);
+
 /* arch -> base: any code may find that it cannot go on, but saying so takes the serial port. */
 NORETURN void panic(const char *format, ...) PRINTF_LIKE(1);
 

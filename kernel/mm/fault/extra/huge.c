@@ -66,7 +66,7 @@ bool huge_is_wanted(const struct fault *fault)
 
 /*
  * The first store to 2 MiB that has only been read. Its leaf table has to go, which takes the
- * space's lock alone; so the regions may change meanwhile. The store then faults again.
+ * space's lock alone; so the regions may change meanwhile, and are looked up again.
  */
 static int zeros_unmap(struct fault *fault)
 {
@@ -150,19 +150,45 @@ static void huge_unshare(struct fault *fault)
     spin_unlock(&table->lock);
 }
 
-/* The fault's PTE is a middle one. If this leaves a leaf table there, the access faults again. */
-int fault_huge(struct fault *fault)
+/* Maps a huge page at an empty middle PTE, or else one small page. */
+static int huge_or_small_map(struct fault *fault)
 {
     enum table_level level = LEVEL_LEAF;
 
-    if (pte_is_table(fault->pte))
-        return zeros_unmap(fault);
-    if (fault->pte != 0) {
-        huge_unshare(fault);
-    } else if (!huge_map(fault)) {
-        COUNT(thp_fault_fallback);
-        if (!pagetable_prepare(&fault->space->table, fault->address, &level, ALLOC_SLEEP))
+    if (huge_map(fault))
+        return 0;
+    COUNT(thp_fault_fallback);
+    fault->place = pagetable_prepare(&fault->space->table, fault->address, &level, ALLOC_SLEEP);
+    if (!fault->place)
+        return -ENOMEM;
+    fault->pte = pte_read(fault->place);
+    if (level != LEVEL_LEAF || fault->pte != 0)
+        return 0; /* another thread was quicker */
+    fault->kind = CASE_ANON;
+    return fault_anon(fault);
+}
+
+/*
+ * The fault's PTE is a middle one. Having unmapped zeros, it must go on to map the store's page: an
+ * atomic instruction may fault as a load first, which would only bring the zeros back, for ever.
+ */
+int fault_huge(struct fault *fault)
+{
+    enum table_level level = LEVEL_MIDDLE;
+
+    if (pte_is_table(fault->pte)) {
+        int error = zeros_unmap(fault);
+
+        if (error || !(fault->region->flags & REGION_WRITE) || !huge_is_wanted(fault))
+            return error;
+        fault->place = pagetable_prepare(&fault->space->table, fault->address, &level, ALLOC_SLEEP);
+        if (!fault->place)
             return -ENOMEM;
+        fault->pte = pte_read(fault->place);
+        return fault->pte == 0 ? huge_or_small_map(fault) : 0;
     }
+    if (fault->pte == 0)
+        return huge_or_small_map(fault);
+    huge_unshare(fault);
     return 0;
 }
