@@ -189,9 +189,15 @@ FOUND_BY_THE_DEBUG_VMCHECK = {
         f"damaged poison: byte 10 of the {OBJECT} was written .*\n{OBJECT_SITES[:-1]}",
 }
 
+# These differ little from others, and are left to `make soak`.
+VARIATIONS = {"small_overrun_by_20", "large_overrun_by_100", "object_overrun", "vmalloc_overrun",
+              "vmalloc_use_after_free", "page_use_after_free", "object_use_after_free",
+              "pointer_from_freed_object", "local_underrun", "frame_freed_but_mapped"}
+
 # The release build has fewer checks, so `make test` gives it those that the builds share.
 PANICS = [("release", action) for action in IN_BOTH_BUILDS]
-PANICS += [("debug", action) for action in IN_THE_DEBUG_BUILD]
+PANICS += [pytest.param("debug", action, marks=[pytest.mark.soak] if action in VARIATIONS else [])
+           for action in IN_THE_DEBUG_BUILD]
 PANICS += [pytest.param("debug", action, marks=pytest.mark.soak)
            for action in IN_BOTH_BUILDS if action not in IN_THE_DEBUG_BUILD]
 
