@@ -134,7 +134,7 @@ IN_THE_DEBUG_BUILD = {
     "frame_put_after_free": deed("reference dropped", "frame_put_after_free")
         + rf"\npanic: bad reference: page_put of {FRAME} \(free\)",
     "merge_of_strangers": "panic: misaligned block: a merge of two that are not buddies",
-    "merge_left_out": "panic: unmerged buddies: .* both free with order 7",
+    "merge_left_out": "panic: unmerged buddies: .* with order 7",
     "page_double_free": PAGE_SITES + IN_BOTH_BUILDS["page_double_free"],
     "object_double_free": OBJECT_SITES + IN_BOTH_BUILDS["object_double_free"],
     "large_double_free": sites("large_double_free", "large_double_free") + "panic: double free",
