@@ -37,7 +37,8 @@ KERNEL_debug += -include check/fence_hooks.h
 
 # Backtraces need call frame information in .debug_frame, by the stack pointer: so no frame pointer,
 # and no unwind tables. Loop distribution would turn the loop inside memset into a call of memset.
-KERNEL_CFLAGS := -march=$(KERNEL_ARCH) -mabi=lp64 -mcmodel=medany -std=gnu17 -I kernel \
+# Given DWARF 5, addr2line 2.40 names the wrong file for a function that comes from a header.
+KERNEL_CFLAGS := -march=$(KERNEL_ARCH) -mabi=lp64 -mcmodel=medany -std=gnu17 -gdwarf-4 -I kernel \
     -ffreestanding -fomit-frame-pointer -fno-strict-aliasing -fno-pie -fno-stack-protector \
     -fno-tree-loop-distribute-patterns -fno-asynchronous-unwind-tables -fno-unwind-tables \
     -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes $(WERROR) $(KERNEL_$(BUILD))
