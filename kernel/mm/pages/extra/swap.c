@@ -67,11 +67,16 @@ struct swap_usage swap_get_usage(void)
     return now;
 }
 
-bool swap_has_room(void)
+static bool swap_is_resting(void)
 {
     uint64_t until = load_once(&resting_until);
 
-    return load_once(&usage.used) < usage.total && (until == 0 || clock_now() >= until);
+    return until != 0 && clock_now() < until;
+}
+
+bool swap_has_room(void)
+{
+    return load_once(&usage.used) < usage.total && !swap_is_resting();
 }
 
 /* Slots are handed out in order, and preferably from empty clusters, so that writes are large. */
@@ -303,6 +308,9 @@ int swap_read(struct page *const pages[], const uint32_t slots[], int count)
 
 int swap_write(struct page *const pages[], const uint32_t slots[], int count)
 {
+    if (swap_is_resting())
+        return -EIO; /* or tasks would wait for each other's writes, which are all going to fail */
+
     int error = swap_transfer(pages, slots, count, device->write);
 
     if (error)
