@@ -32,6 +32,7 @@ TEST(new_code_runs_in_a_child)
 
 TEST(new_code_runs_where_mremap_puts_it)
 {
+    test_needs_extra("mremap");
     char *first = map_code(1), *second = map_code(1);
 
     code_store(first, 1);
@@ -53,6 +54,7 @@ TEST(new_code_runs_in_a_huge_page)
 
 TEST(new_code_survives_compaction)
 {
+    test_needs_extra("compaction");
     const int count = 1024, step = 8;
     int control = open("/proc/sys/vm/compact_memory", O_WRONLY);
 

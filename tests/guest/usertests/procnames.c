@@ -116,6 +116,7 @@ TEST(proc_pagemap_is_read_in_whole_entries)
 
 TEST(proc_clear_refs_starts_a_working_set)
 {
+    test_needs_extra("tables");
     char *pages = (char *)(40 * GIB); /* where it merges with no other region */
 
     test_needs_octavo("Linux need not fence when it clears A bits");
@@ -128,6 +129,7 @@ TEST(proc_clear_refs_starts_a_working_set)
 
 TEST(proc_pagetable_shows_the_way_to_a_page)
 {
+    test_needs_extra("tables");
     char *page = (char *)(40 * GIB + 3 * HUGE_SIZE + PAGES(5)), expected[64], *line;
     struct procfs_reader reader;
 
