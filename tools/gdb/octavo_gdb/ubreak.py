@@ -112,22 +112,25 @@ class InProgram(gdb.Breakpoint):
     def __init__(self, program: Program, place: Loaded, address: int) -> None:
         super().__init__(f"*{address:#x}")
         self.program, self.place, self.address = program, place, address
-        self.faults_at_last_hit: dict[int, int] = {}
+        self.last_hit: dict[int, tuple[int, list[int]]] = {}  # By task: its faults and registers.
 
-    def is_new_arrival(self, task: Ref) -> bool:
-        """An instruction that faults is started again, and hits the breakpoint a second time."""
+    def is_new_arrival(self, task: Ref, registers: list[int]) -> bool:
+        """An instruction that faults or is interrupted starts again, and hits a second time."""
         if memory.frame_at(kernel.space_root(task["space"]), self.address) is None:
             return False  # It cannot even be fetched. Stop the second time, with the page in.
         faults = int(task["usage"]["minor_faults"]) + int(task["usage"]["major_faults"])
-        before = self.faults_at_last_hit.get(int(task["id"]), faults)
-        self.faults_at_last_hit[int(task["id"])] = faults
-        return faults == before or int(task["frame"]["pc"]) != self.address
+        old_faults, old_registers = self.last_hit.get(int(task["id"]), (faults, []))
+        self.last_hit[int(task["id"])] = faults, registers
+        trapped_here = int(task["frame"]["pc"]) == self.address
+        return not trapped_here or (faults == old_faults and registers != old_registers)
 
     def stop(self) -> bool:
+        # Before memory.reading(), since GDB may read the stack for this, and keep what it read.
+        registers = [int(gdb.newest_frame().read_register(f"x{number}")) for number in range(1, 32)]
         with memory.reading():
             task, running = kernel.current_task(), programs.loaded_in(kernel.current_space())
             is_ours = self.place in running and any(self.program == other for other, _ in running)
-            if not (task and is_ours and self.is_new_arrival(task)):
+            if not (task and is_ours and self.is_new_arrival(task, registers)):
                 return False
         start_following(running)
         return True
