@@ -125,6 +125,8 @@ def test_keys_step_play_and_find_the_next_of_a_kind(page, recording):
     assert page.step() == kinds.index("split", split + 1)
     page.press("p")
     assert page.step() == split
+
+    page.open("#step=0&view=memory")  # The first split may come before the first caption, or after.
     page.press(PAGE_DOWN)
     assert page.step() == kinds.index("caption") and "Now it forks" in page.text("caption")
     assert page.element("view-spaces").get_attribute("aria-pressed") == "true"
