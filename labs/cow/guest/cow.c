@@ -212,46 +212,75 @@ TEST(copy_without_memory_harms_nobody)
     CHECK_PAGES(pages, COUNT, 1);
 }
 
-/* The parent fills `count` pages and forks. Gives how many of them get another frame in a store. */
-static long copies_made(int count, int child_stores, int parent_stores, bool child_exits)
+/* Stores to each page. Gives how many of them have another frame afterwards. */
+static long frames_replaced(char *pages, int count)
 {
-    char *pages = map_filled(count);
-    long *copies = (long *)map_shared(1);
-    struct gate stored = gate_create(), finished = gate_create();
-    int child = child_fork();
+    long replaced = 0;
 
-    if (child > 0 && child_exits)
-        CHECK_EXIT(child, 0);
-    else if (child > 0)
-        gate_pass(stored);
-    for (int i = 0; i < (child == 0 ? child_stores : parent_stores); i++) {
-        char *page = pages + PAGES(child == 0 ? i : count - 1 - i);
-        uint64 before = frame_at(page);
+    for (int i = 0; i < count; i++) {
+        uint64 before = frame_at(pages + PAGES(i));
 
-        CHECK_WRITE(page, ACCESS_OK);
-        *copies += frame_at(page) != before;
+        CHECK_WRITE(pages + PAGES(i), ACCESS_OK);
+        replaced += frame_at(pages + PAGES(i)) != before;
     }
-    if (child == 0) {
-        gate_open(stored);
-        if (!child_exits)
-            gate_pass(finished);
-        _exit(0);
-    }
-    gate_open(finished);
-    if (!child_exits)
-        CHECK_EXIT(child, 0);
-    return *copies;
+    return replaced;
 }
 
-HELPER(both_alive)
+HELPER(three_generations)
 {
-    printf("answer: %ld\n", copies_made(atoi(argv[0]), atoi(argv[1]), atoi(argv[2]), false));
+    int count = atoi(argv[0]), childs = atoi(argv[1]);
+    int grandchilds = atoi(argv[2]), parents = atoi(argv[3]);
+    char *pages = map_filled(count), *end = pages + PAGES(count);
+    long *copies = (long *)map_shared(1);
+    struct gate parents_turn = gate_create(), childs_turn = gate_create(), over = gate_create();
+    int child = child_fork();
+
+    if (child == 0) {
+        *copies += frames_replaced(pages, childs);
+        int grandchild = child_fork();
+        if (grandchild == 0) {
+            *copies += frames_replaced(end - PAGES(grandchilds), grandchilds);
+            gate_open(parents_turn);
+            gate_pass(over);
+            _exit(0);
+        }
+        gate_pass(childs_turn);
+        *copies += frames_replaced(pages, count);
+        gate_open(over);
+        CHECK_EXIT(grandchild, 0);
+        _exit(0);
+    }
+    gate_pass(parents_turn);
+    *copies += frames_replaced(end - PAGES(parents), parents);
+    gate_open(childs_turn);
+    CHECK_EXIT(child, 0);
+    printf("answer: %ld\n", *copies);
     return 0;
 }
 
-HELPER(child_gone)
+HELPER(child_unmaps)
 {
-    printf("answer: %ld\n", copies_made(atoi(argv[0]), atoi(argv[1]), atoi(argv[2]), true));
+    int count = atoi(argv[0]), filled = atoi(argv[1]);
+    int childs = atoi(argv[2]), unmapped = atoi(argv[3]);
+    char *pages = map_private(count);
+    struct gate parents_turn = gate_create(), over = gate_create();
+
+    pages_fill(pages, filled, 1);
+    for (int i = filled; i < count; i++)
+        CHECK_READ(pages + PAGES(i), ACCESS_OK);
+    int child = child_fork();
+    if (child == 0) {
+        store_to_each(pages, childs);
+        OK(munmap(pages + PAGES(count - unmapped), PAGES(unmapped)));
+        gate_open(parents_turn);
+        gate_pass(over);
+        _exit(0);
+    }
+    gate_pass(parents_turn);
+    long replaced = frames_replaced(pages, count);
+    gate_open(over);
+    CHECK_EXIT(child, 0);
+    printf("answer: %ld\n", replaced);
     return 0;
 }
 
