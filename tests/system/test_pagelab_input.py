@@ -77,7 +77,7 @@ def test_an_access_across_a_boundary_uses_both_pages(tmp_path):
     assert pages(saved(tmp_path, " L 00000ff8,8\n L 00001ffc,8\n S 5,1")) == "0x0 0x1 0x2 0x0"
 
 
-@pytest.mark.skipif(not shutil.which("valgrind"), reason="Valgrind is not installed")
+@pytest.mark.skipif(not shutil.which("valgrind"), reason="run `tools/deps install valgrind`")
 def test_a_fresh_run_of_lackey_is_read_whole(tmp_path):
     path = tmp_path / "true.trace"
     harness.host("valgrind", "--tool=lackey", "--trace-mem=yes", f"--log-file={path}", "true")
