@@ -1,4 +1,4 @@
-# Octavo's build. `make help` lists the commands; docs/building.md describes them.
+# Octavo's build. `make help` lists the commands; docs/building.md says more.
 #
 # mk/config.mk holds the settings, and each other file in mk/ has the rules for one part.
 

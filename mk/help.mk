@@ -1,4 +1,4 @@
-# The list of commands. docs/building.md says more about each.
+# The list of commands. docs/building.md says more.
 
 .PHONY: help
 

@@ -9,7 +9,7 @@ import harness
 from launcher.qemu import machine_command
 from launcher.settings import read_settings
 
-# From docs/disk-format.md. These are written out so that a change of format fails the tests.
+# From kernel/fs/volume/format.h. They are written out so that a change of format fails the tests.
 BLOCK = 4096
 LOG_HEADER = 1 * BLOCK
 BITMAP = 32 * BLOCK

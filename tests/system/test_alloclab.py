@@ -218,7 +218,7 @@ def test_asids_keep_the_tlb_warm_across_switches():
 
 def test_the_commands_of_the_manual_work():
     manual = "".join((harness.TOP / "docs" / page).read_text()
-                     for page in ("alloclab.md", "book/A-allocators.md"))
+                     for page in ("simulators.md", "book/A-allocators.md"))
     commands = re.findall(rf"^(?:\$ )?{ALLOCLAB} ([^>#\n]*)", manual, re.MULTILINE)
     commands = [command for command in commands if "ls.trace" not in command]
     assert len(commands) >= 5

@@ -1,4 +1,7 @@
-/* alloclab: replays a trace through several allocators, and compares them. See docs/alloclab.md. */
+/*
+ * alloclab: replays a trace through several allocators, and compares them.
+ * See docs/simulators.md.
+ */
 #include <math.h>
 #include <stdlib.h>
 

@@ -20,7 +20,7 @@ const char tool_usage[] =
     "A trace has lines such as 'alloc A 9K' and 'free A', or the output of mmtrace.\n"
     "\n"
     "  --format table|csv|svg\n"
-    "  --memory SIZE          that each allocator manages (64M)\n"
+    "  --memory SIZE          that each allocator manages (64M), from 64K to 2G\n"
     "  --only NAME,...        of buddy, buddy-pcp, buddy-slab, lazy, fibonacci, fixed,\n"
     "                         first, next, best, worst, quick (all)\n"
     "  --probe SIZE           a smaller free piece is a fragment (the largest request)\n"
@@ -35,7 +35,21 @@ const char tool_usage[] =
     "With --tlb:\n"
     "  --entries N            in the TLB (64)\n"
     "  --processes N          that take turns on one hart (4)\n"
-    "  --pages N              that each of them uses (12)\n";
+    "  --pages N              that each of them uses (12)\n"
+    "\n"
+    "Generated sizes:\n"
+    "  uniform         1 byte to 1M, all equally likely\n"
+    "  small, mixed    8 bytes to 2K, or to 256K; each doubling is equally likely\n"
+    "  pages           4K, with each doubling up to 256K an eighth as likely\n"
+    "  A trace grows to its load, or to one live block for every eight operations.\n"
+    "Columns. A share is an average over the run, and in CSV a percentage. Internal waste is\n"
+    "sampled after every operation, and the other two at up to 1,000 even intervals.\n"
+    "  internal waste  of the bytes handed out, the share that was not asked for\n"
+    "  external waste  of the free bytes, the share in pieces smaller than --probe\n"
+    "  overhead        tags, slab states, scraps and the page array, as a share of memory\n"
+    "  splits, merges  of blocks; giving back the tail of an exact request is no split\n"
+    "  locks           times that a lock shared by all harts is taken\n"
+    "  steps, worst    basic blocks run for one operation: the mean and the most\n";
 
 const struct option tool_options[] = {
     {"format", 1, NULL, 'f'},      {"memory", 1, NULL, 'm'},     {"only", 1, NULL, 'o'},

@@ -5,7 +5,8 @@
  *     | size, free | link ...  | size, free | size | the caller's bytes | size |
  *
  * Free chunks are on one list, in address order. The fits differ in which of them they choose.
- * Quick fit also keeps freed small chunks unmerged, on a list for each size, until a request fails.
+ * Quick fit also keeps freed chunks of up to 4K unmerged, on a list for each size, until a request
+ * fails.
  */
 #include "allocator.h"
 

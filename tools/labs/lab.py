@@ -1,4 +1,4 @@
-"""A lab's folder, and the lab.ini that describes it. docs/teaching.md has the meaning of each key.
+"""A lab's folder, and the lab.ini that describes it.
 
     README.md    the handout
     lab.ini      [lab], [measure], and a [test NAME] or [question NAME] for all that earns points
@@ -10,6 +10,29 @@
     lab.mk       further rules; what they add to GRADED_FILES is on the grader's disk
     hidden/      a second lab.ini, guest/, host/ and kernel/, for the teacher's marking only
     teacher/     answers.py, and the edits (see edits.py) of wrong.txt, scrub.txt and starter.txt
+
+Host tests use labs/harness/host/labtest.h. An ACTION is run by `bootargs = action=NAME` with
+`run = vmcheck`. A question's case in the guest is a HELPER, and answers.py has a function for each
+question, which gives the reference's answer from its picks. The keys of lab.ini are:
+
+    [lab]       title, order  for `make labs`
+                files         what the student changes and hands in
+                extras        those to link, from mk/extras.mk; the others' sources are left out
+                programs      those of user/bin, or vmcheck, that the tests run
+                borrow        sources of tests/guest or tests/host to build with the lab's tests
+                keep, hide    patterns of files to add to the tree, and to leave out of it
+    [test]      step, points, and a hint, which is shown with a failure
+    [question]  points, and needs: the tests that must pass first
+                pick          ranges for the seed to choose from, as in `pages 8..64, stores 1..7`;
+                              the case gets the numbers as arguments, and prints `answer: N`
+                text          the question, with {pages} and the like
+    any case    run           the guest's command line, or labhost's arguments, if not the section's
+                              name; it passes by exiting with 0. [measure] is `make measure`'s case
+    anywhere    on            guest or host
+                limit         millions of instructions, or of basic blocks; the guest's count is
+                              read ten times a second, so the limit is generous by that much
+                mem, swap, cpus, bootargs
+                              the machine; several harts are very slow while instructions count
 """
 
 from __future__ import annotations

@@ -30,8 +30,8 @@ NEEDED = """
     tools/*.py tools/deps tools/octavo tools/gdb tools/labs tools/launcher
     tests/guest/bin/vmcheck.c tests/guest/common tests/guest/harness tests/host/standin
     tests/kernel/action.[ch]
-    docs/architecture.md docs/building.md docs/calls.md docs/debugging.md docs/memory.md
-    docs/proc.md docs/programs.md docs/shell.md docs/viewers.md docs/memview.png
+    docs/architecture.md docs/building.md docs/calls.md docs/checkers.md docs/debugging.md
+    docs/memory.md docs/proc.md docs/programs.md docs/shell.md docs/memview.png
 """.split()
 NEVER_NEEDED = ["user/demos/*", "*/__pycache__/*", "*~", "*.orig", "*.rej", "*.swp"]
 

@@ -25,7 +25,8 @@ def main(arguments: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="mistakes", description=__doc__)
     parser.add_argument("folder", type=Path, help="for the copy of the tree, and the logs")
     parser.add_argument("names", nargs="*", help="mistakes or topics; by default, all")
-    parser.add_argument("--manual", action="store_true", help="rewrite docs/checkers.md's table")
+    parser.add_argument("--manual", action="store_true",
+                        help="rewrite the table in docs/robustness.md, from each one's last run")
     parser.add_argument("--brief", action="store_true",
                         help="neither try the workloads first, nor fall back on the quick tests")
     options = parser.parse_args(arguments)
@@ -43,7 +44,7 @@ def main(arguments: list[str]) -> int:
         print(f"{mistake.name:28} {outcome.verdict:7} {outcome.headline}", flush=True)
     print(f"{summary(results)}\nThe reports are in {options.folder}.")
     if options.manual:
-        write_table(TOP / "docs/checkers.md",
+        write_table(TOP / "docs/robustness.md",
                     {mistake: workshop.outcome(mistake) for mistake in read_catalogue()})
 
     worse = [mistake.name for mistake, outcome in results.items()

@@ -15,7 +15,17 @@ CATALOGUE = TOP / "tests/mistakes"
 
 @dataclass(frozen=True)
 class Mistake:
-    """One section of the catalogue. docs/checkers.md explains the keys."""
+    """One section of the catalogue, whose keys are these.
+
+    what                 the words for the manual's table
+    file, function, old  the text to replace; it must be on one line of that function,
+    occurrence           or else this says which
+    new                  what replaces it
+    run, machine         the workload, and make's variables for it; by default CPUS=1
+    cause                a pattern that the report's first line should match
+    place                the function that the report should name, if that is not `function`
+    expect               place, cause, caught or missed; a worse result fails the run
+    """
 
     name: str
     topic: str

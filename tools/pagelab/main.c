@@ -1,4 +1,7 @@
-/* pagelab: compares ways to translate addresses, and to replace pages. See docs/pagelab.md. */
+/*
+ * pagelab: compares ways to translate addresses, and to replace pages.
+ * See docs/simulators.md.
+ */
 #include "../common/tool.h"
 #include "options.h"
 

@@ -44,7 +44,20 @@ const char tool_usage[] =
     "  --entries N            in the TLB (64)\n"
     "  --generate compact|sparse (compact, if there is no input), with:\n"
     "    --processes N        that start, one after the other (500)\n"
-    "    --load PERCENT       of memory that they use at once, at most (85)\n";
+    "    --load PERCENT       of memory that they use at once, at most (85)\n"
+    "\n"
+    "Generated references:\n"
+    "  phases   ten phases, each in a fifth of the pages, half of them new; 1 use in 100 strays\n"
+    "  loop     all pages in order, round and round\n"
+    "  scan     random uses of a hot fifth, 8 for each page, in turn with a pass over the rest\n"
+    "  skewed   nine in ten uses go to a fifth of the pages\n"
+    "  uniform  all pages are equally likely\n"
+    "Generated processes have code, data and a stack, which in sparse lies far above.\n"
+    "Columns of translate, in which a share is an average over the starts and exits:\n"
+    "  table bytes             at their peak\n"
+    "  refs                    to tables, for one translation, without the access itself\n"
+    "  internal fragmentation  of the bytes handed out, the share that lies in no segment\n"
+    "  external fragmentation  of the free bytes, the share outside the largest hole\n";
 
 const struct option tool_options[] = {
     {"format", 1, NULL, 'f'},       {"only", 1, NULL, 'o'},     {"hex", 0, NULL, 'x'},

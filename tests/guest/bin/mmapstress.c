@@ -4,7 +4,7 @@
  *
  * The address range is a row of windows, each with a lock, its own pages of one file, and a model.
  * An operation stays inside one window. With -T, any thread may take any window, so what one hart
- * has just changed, another is about to use.
+ * has just changed, another is about to use. The file takes a fifteenth of -m on the disk.
  */
 #include "stress/stress.h"
 

@@ -206,11 +206,14 @@ static void usage(void)
 {
     errx(2,
          "usage: %s [-s SEED] [-p PROCESSES] [-t SECONDS | -n OPERATIONS] [-m SIZE]%s\n"
+         "  -s  1 by default\n"
          "  -p  1 to %d; 4 by default\n"
          "  -t  how long each process runs once it has filled its memory; 10 by default\n"
          "  -n  run this many operations in each, which repeats a run exactly\n"
-         "  -m  memory for all processes together, such as 512K or 96M",
-         getprogname(), program->threadable ? " [-T THREADS]" : "", MAX_PROCESSES);
+         "  -m  memory for all processes together, such as 512K or 96M; 8M by default,\n"
+         "      or for swapstress three times the RAM if swap allows%s",
+         getprogname(), program->threadable ? " [-T THREADS]" : "", MAX_PROCESSES,
+         program->threadable ? "\n  -T  threads in each process, up to 16; 1 by default" : "");
 }
 
 static bool option_parse(const char *option, const char *value)

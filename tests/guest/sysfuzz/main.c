@@ -7,6 +7,10 @@
  *   - keep a killed worker alive;
  *   - change the supervisor's pages, which every worker shares copy-on-write;
  *   - hold more memory at the end than at the start.
+ *
+ * By default it makes 20,000 calls from the seed 1, in 4 workers (up to 16) of 3 threads (up to 8).
+ * About one argument in 24 is wild. Between calls, workers touch memory, fail allocations, drop
+ * caches and compact. They share /tmp/sysfuzz, and signal only their relatives.
  */
 #include "common/audit.h"
 #include "common/procfs.h"
