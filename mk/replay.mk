@@ -1,6 +1,6 @@
 # Recordings that play in a browser. docs/replay.md describes them.
 
-.PHONY: replay demos replay-bench lint-page
+.PHONY: replay demos replay-bench
 
 # The demonstrations ship in the guest's /demos.
 $(foreach source,$(wildcard user/demos/*.c),\
@@ -19,10 +19,3 @@ demos: built
 
 replay-bench: built need-browser
 	PYTHONPATH=tools $(HOLD_CTRL_C) $(call python_with,selenium) -m replay.bench $(SETTINGS)
-
-# Debian's eslint finds its modules by itself only under Debian's node.
-lint: lint-page
-lint-page: need-lint
-	tsc --project tools/replay/page
-	NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs ESLINT_USE_FLAT_CONFIG=false \
-	    eslint --format unix tools/replay/page

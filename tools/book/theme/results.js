@@ -1,8 +1,6 @@
 // Lists the sections that hold every word of the query in the page's address.
 /* global lunr, SEARCH_INDEX */
-"use strict";
-
-/** @typedef {{location: string, title: string, text: string}} Section */
+'use strict';
 
 const RESULTS_MOST = 30;
 const EXCERPT_LENGTH = 240;
@@ -14,8 +12,8 @@ const EXCERPT_LENGTH = 240;
  */
 function search(sections, query) {
     const index = lunr((builder) => {
-        builder.field("title", {boost: 10});
-        builder.field("text");
+        builder.field('title', {boost: 10});
+        builder.field('text');
         sections.forEach(({title, text}, id) => builder.add({id, title, text}));
     });
     const words = lunr.tokenizer(query).map(lunr.trimmer).filter(lunr.stopWordFilter);
@@ -40,20 +38,22 @@ function add(parent, tag, text) {
 
 /** @param {Section[]} all Each page, followed by each of its sections. */
 function showResults(all) {
-    const query = new URLSearchParams(location.search).get("q") ?? "";
-    const results = document.getElementById("results");
-    const found = search(all.filter((each) => each.location.includes("#")), query);
+    const query = new URLSearchParams(location.search).get('q') || '';
+    const results = /** @type {HTMLElement} */ (document.getElementById('results'));
+    const box = /** @type {HTMLInputElement} */ (document.querySelector('input'));
+    const found = search(all.filter((each) => each.location.includes('#')), query);
 
-    document.querySelector("input").value = query;
-    add(results, "p", `Sections with "${query}": ${found.length}`);
+    box.value = query;
+    add(results, 'p', `Sections with "${query}": ${found.length}`);
     for (const section of found.slice(0, RESULTS_MOST)) {
-        const page = all.find((each) => each.location === section.location.split("#")[0]);
+        const [file] = section.location.split('#');
+        const page = all.find((each) => each.location === file) || section;
         const title = page.title === section.title ? page.title : `${page.title}: ${section.title}`;
         const place = section.text.toLowerCase().indexOf(query.toLowerCase());
         const start = Math.max(0, place - EXCERPT_LENGTH / 3);
 
-        add(add(results, "h3", ""), "a", title).setAttribute("href", section.location);
-        add(results, "p", `…${section.text.slice(start, start + EXCERPT_LENGTH)}…`);
+        add(add(results, 'h3', ''), 'a', title).setAttribute('href', section.location);
+        add(results, 'p', `…${section.text.slice(start, start + EXCERPT_LENGTH)}…`);
     }
 }
 
