@@ -120,6 +120,8 @@ static void pte_changing(const pte_t *place, pte_t new)
                      !(pte_is_code(old) && pte_pfn(old) == pte_pfn(new));
 
     notes_update(place, old, new);
+    if (global && hart_books[cpu_id()].boot == BOOT_FENCED)
+        hart_books[cpu_id()].boot = BOOT_UNFENCED; /* that fence came too soon to show this PTE */
     if (!owes_tlb && !owes_code)
         return;
 

@@ -111,7 +111,7 @@ void report_debt(const struct debt *debt, cpumask_t harts, const char *when)
         sink_printf(&report, "\n  the program asked for it by sys_riscv_flush_icache");
     else
         change_print(debt);
-    if (debt->task != this_cpu()->task)
+    if (debt->task != this_cpu()->task || debt->cpu != cpu)
         site_print("satp was written at", &hart_books[cpu].switch_site);
     if (!debt_is_for_code(debt))
         last_fence_print(&hart_books[debt->cpu]);
