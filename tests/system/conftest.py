@@ -6,6 +6,9 @@ import pytest
 
 import harness
 
+# Without this, an assertion that fails in one of these helpers would not show its values.
+pytest.register_assert_rewrite("debugger", "guest", "recordings", "transcripts", "userland")
+
 
 @pytest.fixture(scope="session")
 def run():

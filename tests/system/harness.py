@@ -39,6 +39,9 @@ ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in 
 # `make test BUILD=debug` runs the tests that name no build on the debug kernel.
 DEFAULT_BUILD = os.environ.get("BUILD") or "release"
 
+# The debug build keeps back an eighth of the RAM for its shadow, and 1% for the frames' histories.
+CHECKERS_SHARE = 0.135 if DEFAULT_BUILD == "debug" else 0
+
 
 @dataclass
 class Result:

@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+from harness import CHECKERS_SHARE
+
 MIB = 1024  # /proc counts in KiB.
 
 
@@ -23,7 +25,7 @@ def test_every_hart_starts(boot, cpus):
 def test_all_of_memory_is_found(run, megabytes):
     total = field(run("cat /proc/meminfo; vmcheck", mem=f"{megabytes}M").output, "MemTotal")
     # The firmware, the kernel's image and the array of frames are not counted.
-    assert (megabytes * 0.98 - 4) * MIB <= total <= megabytes * MIB
+    assert (megabytes * (0.98 - CHECKERS_SHARE) - 4) * MIB <= total <= megabytes * MIB
 
 
 @pytest.mark.parametrize("variables, zones", [

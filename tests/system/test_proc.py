@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from harness import Shell
+from harness import CHECKERS_SHARE, Shell
 
 MAPS_LINE = re.compile(r"([0-9a-f]{8,})-([0-9a-f]{8,}) [r-][w-][x-][ps] [0-9a-f]{8,} "
                        r"[0-9a-f]{2}:[0-9a-f]{2} \d+ +(.*)")
@@ -25,7 +25,7 @@ def test_meminfo_has_linux_columns_and_the_machines_sizes(machine):
     for line in text.splitlines():
         assert re.fullmatch(r"[\w()]+: +\d+ kB", line) and len(line) == 27, line
     sizes = fields(text)
-    assert 120 * 1024 < sizes["MemTotal"] < 128 * 1024
+    assert (120 - 128 * CHECKERS_SHARE) * 1024 < sizes["MemTotal"] < 128 * 1024
     assert sizes["MemFree"] + sizes["Cached"] + sizes["Slab"] < sizes["MemTotal"]
     assert 16 * 1024 - 8 <= sizes["SwapTotal"] == sizes["SwapFree"] <= 16 * 1024
     assert machine.run("cat /proc/swaps").splitlines()[1].split()[:4] == [

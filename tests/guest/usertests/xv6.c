@@ -136,7 +136,7 @@ TEST(xv6_heap_grows_by_1_gib_lazily)
 
 SLOW_TEST(xv6_heap_reaches_100_mib_eagerly)
 {
-    if (meminfo("MemTotal") < 112 * MIB)
+    if (meminfo("MemTotal") < 105 * MIB)
         test_skip("it needs MEM=128M");
     OK(sbrk((int)(100 * MIB - (long)sbrk(0))));
     CHECK_WRITE((char *)(100 * MIB - 4), ACCESS_OK);
