@@ -12,3 +12,4 @@ $(HOSTB)/fuzz/%: tests/fuzz/%.c $(wildcard kernel/*/*.h) $(HOSTB)/flags
 
 $(HOSTB)/fuzz/devicetree: kernel/base/devicetree.c kernel/base/machine_parse.c
 $(HOSTB)/fuzz/elf: kernel/exec/elf.c
+$(HOSTB)/fuzz/lz: kernel/lib/extra/lz.c kernel/lib/extra/lz.h

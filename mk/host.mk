@@ -3,7 +3,7 @@
 
 STANDIN := tests/host/standin
 HOSTED_KERNEL := \
-    $(patsubst %,kernel/lib/%.c,format radix string tree) \
+    $(patsubst %,kernel/lib/%.c,format radix string tree extra/lz) \
     $(patsubst %,kernel/base/%.c,bootargs lockorder spinlock) \
     $(wildcard $(patsubst %,kernel/mm/%/*.c,probe frames frames/extra slab)) \
     $(patsubst %,kernel/mm/mmu/%.c,asid pagetable tlb extra/hugetable extra/vmalloc) \
@@ -53,6 +53,7 @@ $(foreach variant,release debug threads model lab cover-release cover-debug, \
 # These run in the release and the debug build; the others have one build each.
 IN_BOTH_BUILDS := buddy slab pagetable
 HOST_TESTS += $(IN_BOTH_BUILDS:%=$(HOSTB)/release/test_%) $(IN_BOTH_BUILDS:%=$(HOSTB)/debug/test_%)
+HOST_TESTS += $(HOSTB)/release/test_lz
 HOST_TESTS += $(HOSTB)/release/test_tree $(HOSTB)/release/test_text $(HOSTB)/threads/test_threads
 
 # test_fences has copies of the files that fence, in which each such statement is marked.

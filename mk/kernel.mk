@@ -55,7 +55,7 @@ UNCHECKED_debug := -O2 -fno-optimize-sibling-calls \
 UNCHECKED := check/% base/backtrace.c base/lockorder.c base/panic.c base/spinlock.c lib/symbols.c \
     inspect/audit.c inspect/auditfree.c
 $(UNCHECKED:%=$(B)/kernel-obj/kernel/%.o): CHECKS_CFLAGS := $(UNCHECKED_$(BUILD))
-$(B)/kernel-obj/kernel/lib/string.c.o: CHECKS_CFLAGS += -O2
+$(B)/kernel-obj/kernel/lib/string.c.o $(B)/kernel-obj/kernel/lib/extra/lz.c.o: CHECKS_CFLAGS += -O2
 
 # A call that became a jump would leave a planted bug's line out of the backtrace.
 $(KERNEL_TEST_OBJECTS): KERNEL_CFLAGS += -fno-optimize-sibling-calls
