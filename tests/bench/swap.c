@@ -31,6 +31,19 @@ static void page_fill(uint64_t *page, long random_words, uint64_t *seed)
     }
 }
 
+/* Print how large the compressed pool is, and how much it holds, on a kernel that has one. */
+static void pool_report(void)
+{
+    static char info[4096];
+    int fd = must(open("/proc/meminfo", O_RDONLY), "/proc/meminfo");
+
+    info[must(read(fd, info, sizeof info - 1), "/proc/meminfo")] = '\0';
+    close(fd);
+    for (char *rest = info, *line; (line = strsep(&rest, "\n"));)
+        if (strncmp(line, "Zswap", strlen("Zswap")) == 0)
+            printf("%s\n", line);
+}
+
 /*
  * Write the pages and read them back. They are copies of one page, but for a number, since making
  * each afresh would take longer than swapping it. Compression sees one page at a time.
@@ -51,6 +64,7 @@ static void swap_copies(long pages, long random_words)
                        start[(i + 1) * WORDS - 1] == model[WORDS - 1],
                    "a page to hold what was written to it");
         round_end(pages);
+        pool_report();
         pages_unmap((char *)start, pages);
     }
 }

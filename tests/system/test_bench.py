@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ElementTree
 
 import pytest
 
-from bench import idle, paths, report, speed, times
+from bench import idle, paths, report, speed, times, zswap
 from bench.guest import Cost, Row, parse_costs, parse_rows
 from bench.profiler import count_last_round
 from bench.section import Section, splice
@@ -137,6 +137,20 @@ def test_the_kernels_take_turns_and_the_best_time_counts(monkeypatch):
     monkeypatch.setattr(times, "vmbench", vmbench)
     assert times.swap(read_settings({"CPUS": "2"})).rows == [["2", "250.0", "125.0", "2.00"]]
     assert order == [*times.KERNELS] * 2
+
+
+def test_zswap_gives_linux_its_best_setting_for_speed_and_for_compression(monkeypatch):
+    def output(kernel, settings, line):
+        assert "zswap=on" in settings.bootargs
+        time, pool = ((15625, 4000) if kernel.name == "Octavo" else
+                      (31250, 6000) if "lz4" in kernel.bootargs else (62500, 3000))
+        stored = 12000 if "records" in line else 100
+        return f"Zswap: {pool} kB\nZswapped: {stored} kB\nrow size 1 ops 1 mean 1 best {time}\n"
+
+    monkeypatch.setattr(zswap.Kernel, "output", output)
+    assert zswap.zswap(read_settings({})).rows == [
+        ["`swap-records`", "250.0", "125.0", "2.00", "3.00", "4.00"],
+        ["`swap-noise`", "250.0", "125.0", "2.00", "none", "none"]]
 
 
 def pretend_load(monkeypatch, before, during):

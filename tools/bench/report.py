@@ -11,7 +11,7 @@ from launcher.errors import Failure
 from launcher.qemu import check_qemu
 from launcher.settings import DEFAULTS, MIB, Settings
 
-from . import footprint, scaling, speed, times
+from . import footprint, scaling, speed, times, zswap
 from .idle import HostBusy, idle_host
 from .section import Section, paragraph, splice
 
@@ -32,6 +32,7 @@ COUNTED: dict[str, Part] = {
 TIMED: dict[str, Part] = {
     "wall": times.rows,
     "swap": times.swap,
+    "zswap": zswap.zswap,
     "harts": times.harts,
     "boot": footprint.boot,
 }
