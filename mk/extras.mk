@@ -12,22 +12,24 @@ EXTRA_reclaim    := $(addprefix mm/pages/extra/,family.c lru.c policy.c shmemswa
     mm/fault/extra/populate.c mm/fault/extra/swapin.c dev/extra/swapdisk.c proc/extra/oom.c \
     proc/extra/thrash.c sys/extra/mlock.c
 
-# These need reclaim's knowledge of where each page is mapped.
+# These need reclaim: its knowledge of where each page is mapped, or its swap.
 EXTRA_ahead      := mm/frames/extra/batch.c mm/pages/extra/batch% mm/pages/extra/readahead.c \
     mm/space/extra/streams.c mm/fault/extra/ahead%
 EXTRA_compaction := mm/frames/extra/mobility.c mm/reclaim/compact.c
 EXTRA_huge       := mm/mmu/extra/hugetable.c mm/pages/extra/hugeunmap.c mm/space/extra/hugefork.c \
     mm/fault/extra/huge.c
 EXTRA_mremap     := mm/space/extra/mremap.c sys/extra/mremap.c
+EXTRA_zswap      := mm/pages/extra/zswap.c lib/extra/lz.c
 
-ALL_EXTRAS := magazines vmalloc inject trace tables linux reclaim ahead compaction huge mremap
+ALL_EXTRAS := magazines vmalloc inject trace tables linux reclaim ahead compaction huge mremap zswap
 
 ifneq ($(filter-out $(ALL_EXTRAS),$(EXTRAS)),)
 $(error EXTRAS may name $(ALL_EXTRAS); not '$(filter-out $(ALL_EXTRAS),$(EXTRAS))')
 endif
 
 ifeq ($(CORE),1)
-LINKED_EXTRAS := $(sort $(EXTRAS) $(if $(filter ahead compaction huge mremap,$(EXTRAS)),reclaim))
+NEED_RECLAIM  := $(filter ahead compaction huge mremap zswap,$(EXTRAS))
+LINKED_EXTRAS := $(sort $(EXTRAS) $(if $(NEED_RECLAIM),reclaim))
 LEFT_OUT      := $(foreach name,$(filter-out $(LINKED_EXTRAS),$(ALL_EXTRAS)),$(EXTRA_$(name)))
 else
 LINKED_EXTRAS := $(sort $(ALL_EXTRAS))

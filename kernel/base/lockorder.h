@@ -17,7 +17,7 @@ enum lock_rank {
     RANK_SPACE,     /* the regions of an address space */
     RANK_FS,        /* the file system's metadata and log */
     RANK_RMAP,      /* where the pages of a backing, or of a family, may be mapped */
-    RANK_SHRINKERS, /* the list of caches that give memory back */
+    RANK_SHRINKERS, /* the list of caches that give memory back; zswap's write-back */
 
     /* Spinlocks. */
     RANK_CONSOLE,   /* typed input */
@@ -31,7 +31,7 @@ enum lock_rank {
     RANK_TABLE,     /* page tables; fork holds the parent's, then the child's */
     RANK_DIRTY,     /* the list of files with dirty pages */
     RANK_SWAP,      /* swap slots and the swap cache */
-    RANK_LRU,       /* a zone's replacement lists */
+    RANK_LRU,       /* a zone's replacement lists; the compressed pool */
     RANK_REGISTRY,  /* the lists of all slab caches, address spaces, spare stacks */
     RANK_SLAB_CPU,  /* a hart's objects of one cache */
     RANK_SLAB,      /* a cache's slabs */

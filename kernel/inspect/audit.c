@@ -265,13 +265,20 @@ static bool total_is_leaked(struct audit *audit, bool differs, int *strikes)
 static void audit_totals(struct audit *audit)
 {
     long counted = 0, tables = COUNTER_READ(nr_page_table_pages) - kernel_table.table_pages;
+    size_t compressed = 0;
 
     if (audit->listed_blocks != audit->free_blocks || audit->listed_pcp_pages != audit->pcp_pages)
         audit_problem(
             audit, "free frames are leaked: %zu blocks are marked free, and %zu are on lists",
             audit->free_blocks + audit->pcp_pages, audit->listed_blocks + audit->listed_pcp_pages);
-    for (uint32_t slot = swap_get_usage().total; slot > 0; slot--)
+    for (uint32_t slot = swap_get_usage().slots; slot > 0; slot--) {
         counted += swap_slot_count(slot);
+        if (swap_slot_count(slot) > 0 || swap_cache_has(slot))
+            compressed += zswap_size(slot) > 0;
+    }
+    if (compressed != zswap_get_usage().pages)
+        audit_problem(audit, "compressed pages are leaked: the pool has %zu, and slots in use %zu",
+                      zswap_get_usage().pages, compressed);
     counted -= shmem_swap_slots();
     if (counted < audit->slot_references)
         audit_problem(audit,
@@ -301,14 +308,20 @@ static void audit_once(struct audit *audit, int round)
     sched_resume_others();
 }
 
-/* Radix nodes are left out: how many there are depends on which pages happen to be cached. */
+/*
+ * Radix nodes are left out, and so are the chunks of the pages in the compressed pool: how many
+ * there are depends on which pages happen to be cached, or swapped out.
+ */
 static size_t count_objects(void)
 {
     struct slab_usage usage;
     size_t objects = 0;
 
+    sched_stop_others();
     for (int position = 0; slab_get_usage(position, &usage); position++)
         objects += strcmp(usage.name, "radix_node") == 0 ? 0 : usage.live;
+    objects -= zswap_get_usage().chunks;
+    sched_resume_others();
     return objects;
 }
 

@@ -36,6 +36,7 @@ static void meminfo_line(struct sink *out, const char *label, long pages)
 int meminfo_show(struct piece *piece)
 {
     struct swap_usage swap = swap_get_usage();
+    struct zswap_usage pool = zswap_get_usage();
     size_t locked = lru_total(POOL_ANON, LRU_LOCKED) + lru_total(POOL_FILE, LRU_LOCKED);
     const struct {
         const char *label;
@@ -57,6 +58,8 @@ int meminfo_show(struct piece *piece)
         {"Mlocked:", locked},
         {"SwapTotal:", swap.total},
         {"SwapFree:", swap.total - swap.used},
+        {"Zswap:", pool.frames},
+        {"Zswapped:", pool.pages},
         {"Dirty:", load_once(&writeback_dirty_pages)},
         {"AnonPages:", COUNTER_READ(nr_anon_pages)},
         {"Shmem:", COUNTER_READ(nr_shmem)},
@@ -155,7 +158,7 @@ int swaps_show(struct piece *piece)
     struct swap_usage swap = swap_get_usage();
 
     sink_printf(piece->out, "Filename\t\t\t\tType\t\tSize\t\tUsed\t\tPriority\n");
-    if (swap.total > 0)
+    if (swap.disk > 0)
         sink_printf(piece->out, "%-40spartition\t%zu\t\t%zu\t\t-2\n", "/dev/vdb", KB(swap.total),
                     KB(swap.used));
     return 0;

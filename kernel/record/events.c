@@ -129,6 +129,9 @@ void event_write(int event, const void *subject, uint64_t amount)
     case PROBE_SWAP_SLOT:
         tape_printf("slot %lx %lx\n", (uint64_t)subject, amount);
         break;
+    case PROBE_ZSWAP:
+        tape_printf("zswap %lx %lx\n", (uint64_t)subject, amount);
+        break;
     case PROBE_FILE_OPEN:
         tape_printf("file %lx", amount);
         tape_end_with_text(subject);

@@ -121,7 +121,7 @@ static int record_start(uint64_t limit)
     if (__atomic_exchange_n(&tape_is_taken, true, __ATOMIC_ACQUIRE))
         return -EBUSY;
 
-    size_t slots = swap_get_usage().total;
+    size_t slots = swap_get_usage().slots;
     struct recording *fresh = kmalloc(sizeof(*fresh), ALLOC_ZERO);
     int error = fresh ? tape_open() : -ENOMEM;
 
@@ -145,7 +145,7 @@ static int record_start(uint64_t limit)
 /* Ends it. Gives 0, -EINVAL if there is none, or -EIO if the disk did not take all of it. */
 static int record_stop(void)
 {
-    size_t slots = swap_get_usage().total;
+    size_t slots = swap_get_usage().slots;
     int error = -EINVAL;
 
     sched_stop_others();

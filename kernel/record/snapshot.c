@@ -128,6 +128,8 @@ static void slots_write(size_t total)
             tape_printf("slot %x 2\n", slot);
         else if (swap_slot_count(slot) > 0)
             tape_printf("slot %x 1\n", slot);
+        if (zswap_size(slot) > 0)
+            tape_printf("zswap %x %zx\n", slot, zswap_size(slot));
     }
 }
 

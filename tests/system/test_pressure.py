@@ -43,17 +43,21 @@ def test_all_pressure_on_any_number_of_harts(run, cpus, build):
                             timeout=1800))
 
 
-def swap_errors(run, folder, event, sectors):
-    """Run the test on a swap disk that fails. Return the errors and the pages lost and used."""
+def failing_disk(folder, event, sectors):
+    """Return QEMU's options for a swap disk on which reads, or writes, of these sectors fail."""
     image, rules = folder / "swap", folder / "rules"
     with image.open("wb") as disk:
         disk.truncate(32 * MIB)
     rules.write_text("".join(f'[inject-error]\nevent = "{event}_aio"\niotype = "{event}"\n'
                              f'errno = "5"\nsector = "{sector}"\n' for sector in sectors))
-    drive = (f"-drive 'id=bad,if=none,format=raw,werror=report,file=blkdebug:{rules}:{image}' "
-             "-device virtio-blk-device,drive=bad,bus=virtio-mmio-bus.1")
+    return (f"-drive 'id=bad,if=none,format=raw,werror=report,file=blkdebug:{rules}:{image}' "
+            "-device virtio-blk-device,drive=bad,bus=virtio-mmio-bus.1")
+
+
+def swap_errors(run, folder, event, sectors):
+    """Run the test on a swap disk that fails. Return the errors and the pages lost and used."""
     result = run("pressuretests swap_errors_never_give_wrong_data", mem="32M", swap=0,
-                 qemuextra=drive)
+                 qemuextra=failing_disk(folder, event, sectors))
     assert_tests_passed(result)
     return map(int, re.search(r"(\d+) disk errors, (\d+) of (\d+) pages", result.output).groups())
 

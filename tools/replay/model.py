@@ -318,6 +318,13 @@ class Model:
     def on_slot(self, slot: int, state: int) -> None:
         """The state is 0 if it is free, 1 if in use, and 2 if a frame has its contents too."""
         self.put("slots", slot, state or None)
+        if state == 0 and slot in self.rows["zswap"]:
+            self.put("zswap", slot, None)
+
+    def on_zswap(self, slot: int, size: int) -> Step:
+        """The size is the slot's in the compressed pool: 1 for a word, 0 if it goes to the disk."""
+        self.put("zswap", slot, size or None)
+        return Step("zswap", details=(slot, size))
 
     def on_swap_out(self, frame: int, slot: int) -> Step:
         return Step("swap_out", frame, details=(slot,))

@@ -8,7 +8,8 @@
     "poke COUNTER[,COUNTER...] STEP...\n"                                                        \
     "  map=N file=N shared=N      map N pages: anonymous, or of a new file that is not cached\n" \
     "  read=N write=N drop=N      load from, store to, or give back its first N pages\n"         \
-    "  stride=N                   from now on those three use every Nth page\n"                  \
+    "  noise=N                    fill its first N pages with random bytes\n"                    \
+    "  stride=N                   from now on those four use every Nth page\n"                   \
     "  pread=N                    read N pages of the file with a system call\n"                 \
     "  fill huge protect sync pageout unmap    these act on the whole mapping\n"                 \
     "  fork STEP... exit          a child takes the steps between\n"                             \
@@ -94,6 +95,12 @@ static void step_write(long count)
 {
     for (long i = 0; i < count; i++)
         *page_at(i) = 'x';
+}
+
+static void step_noise(long count)
+{
+    for (long i = 0; i < count; i++)
+        require(getrandom((char *)page_at(i), PGSIZE, 0) == PGSIZE, "getrandom");
 }
 
 static void step_drop(long count)
@@ -202,6 +209,7 @@ static const struct step {
     {"protect", step_protect},  {"sync", step_sync},       {"pageout", step_pageout},
     {"unmap", step_unmap},      {"calls=", step_calls},    {"trips=", step_trips},
     {"regions=", step_regions}, {"compact", step_compact}, {"fill", step_fill},
+    {"noise=", step_noise},
 };
 
 /* Takes the step that a word names, or exits with the usage. */

@@ -14,12 +14,11 @@ static int slots_write(uint32_t slot, struct page *const pages[], int count)
     return disk_write(disk, slot, pages, count);
 }
 
-/* Starts swapping, if the machine has such a disk. */
+/* Starts swapping. Compressed swap works even if the machine has no such disk. */
 void swap_disk_init(void)
 {
     static const struct swap_ops ops = {slots_read, slots_write};
 
     disk = disk_find(DISK_SWAP);
-    if (disk)
-        swap_init(&ops, disk_block_count(disk));
+    swap_init(&ops, disk ? disk_block_count(disk) : 0);
 }

@@ -23,7 +23,7 @@ static uint16_t next_sequence; /* goes into each id, so that a stale one finds n
 
 size_t segments_room(void)
 {
-    return (zones_managed_pages() + swap_get_usage().total) / 2;
+    return (zones_managed_pages() + swap_get_usage().disk) / 2;
 }
 
 struct segment *segment_at(int index)

@@ -24,7 +24,7 @@
     X(page_copy)                        /* pages copied for copy-on-write */ \
     X(file_read) X(file_refault)        /* pages read into the cache; read not for the first time */ \
     X(file_write)                       /* pages written back */ \
-    X(pswpin) X(pswpout) X(swap_error) \
+    X(pswpin) X(pswpout) X(swap_error) X(zswpin) X(zswpout) X(zswpwb) X(zswap_reject) \
     X(allocstall) X(pageoutrun)         /* direct reclaims, and times that kswapd woke */ \
     X(pgscan) X(pgsteal)                /* pages that reclaim looked at, and that it freed */ \
     X(pgoverrule)                       /* pages that it freed without asking the policy */ \

@@ -7,9 +7,8 @@
 #include "lib/hooks.h"
 #include "mm/probe/counters.h"
 
-/* Each with its subject and its amount. */
 enum probe_event {
-    PROBE_PAGES_ALLOC,  /* the first struct page; how many */
+    PROBE_PAGES_ALLOC,  /* subject: the first struct page; amount: how many */
     PROBE_PAGES_FREE,   /* likewise, before they are freed */
     PROBE_PAGES_TRIM,   /* likewise, for the unwanted end of a block */
     PROBE_SPLIT,        /* the block; its order before */
@@ -38,6 +37,7 @@ enum probe_event {
     PROBE_MAGAZINE_IN,  /* an object that comes from its slab */
     PROBE_MAGAZINE_OUT, /* one that goes back */
     PROBE_SWAP_SLOT,    /* the slot; 0 if it is now free, 2 if it has a page, else 1 */
+    PROBE_ZSWAP,        /* the slot; its bytes in the compressed pool, or 0 as it leaves */
     PROBE_FILE_OPEN,    /* the path; the inode's number */
     PROBE_PAGE_GET,     /* the page; how many references it gains */
     PROBE_PAGE_PUT,     /* the page; how many it is about to lose */

@@ -91,11 +91,19 @@ static bool leaves_its_cache(struct page *page, unsigned flags)
     return pagecache_evict(page);
 }
 
+/* If not, only the compressed pool can take a dirty page. */
+static bool goes_to_a_disk(const struct page *page)
+{
+    return page->kind == PAGE_FILE || swap_disk_is_usable();
+}
+
 /* Whether two dirty pages can go to the disk in one request. */
 static bool page_follows(const struct page *page, const struct page *next)
 {
     if (next->kind != page->kind || !page_test(next, PAGE_DIRTY))
         return false;
+    if (!goes_to_a_disk(page))
+        return false; /* a request fails as a whole, and the pool may refuse one page of many */
     if (page->kind == PAGE_ANON)
         return next->slot == page->slot + 1U;
     return next->backing == page->backing && next->index == page->index + 1;
@@ -124,13 +132,16 @@ static void victims_write(struct victims *victims)
             continue;
         while (end < victims->count && page_follows(pages[end - 1], pages[end]))
             end++;
-        atomic_add(&writers, 1);
+
+        int waiting = goes_to_a_disk(pages[first]) ? 1 : 0;
+
+        atomic_add(&writers, waiting);
         if (pages[first]->kind == PAGE_ANON)
             write_to_swap(pages + first, end - first);
         else if (pages[first]->kind == PAGE_SHARED ||
                  !(victims->flags & (ALLOC_NO_FS | ALLOC_NO_IO)))
             writeback_pages(pages + first, end - first);
-        atomic_add(&writers, -1);
+        atomic_add(&writers, -waiting);
     }
 }
 

@@ -11,6 +11,7 @@
  */
 #include "mm/reclaim/pressure.h"
 
+#include "mm/pages/extra/zswap.h"
 #include "mm/reclaim/compact.h"
 #include "mm/reclaim/evict.h"
 #include "mm/reclaim/reclaim.h"
@@ -32,9 +33,12 @@ static bool zone_is_below(const struct zone *zone, enum watermark mark)
     return load_once(&zone->free_pages) < zone->watermarks[mark];
 }
 
+/* The compressed pool is made of slabs, but is no cache. */
 static size_t cache_pages(void)
 {
-    return COUNTER_READ(nr_slab) + COUNTER_READ(nr_vmalloc);
+    long pages = COUNTER_READ(nr_slab) + COUNTER_READ(nr_vmalloc) - (long)zswap_get_usage().frames;
+
+    return MAX(pages, 0);
 }
 
 /*
@@ -49,6 +53,8 @@ static size_t reclaim_round(struct zone *zone, unsigned flags)
 
     if (freed > 0 && cached <= zones_managed_pages() / 16)
         return freed;
+    if (freed == 0 && !(flags & ALLOC_NO_IO) && zswap_write_back())
+        freed++; /* the pool gives way, or RAM and the disk could not both be filled */
     freed += shrinkers_run(CLUSTER_PAGES);
     slab_shrink_all();
 

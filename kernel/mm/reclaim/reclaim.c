@@ -76,12 +76,18 @@ static size_t pool_evictable(enum lru_pool pool)
 /* How many pages programs have to take turns with. */
 size_t reclaim_evictable_pages(void)
 {
-    return pool_evictable(POOL_FILE) + (swap_has_room() ? pool_evictable(POOL_ANON) : 0);
+    return pool_evictable(POOL_FILE) + swap_would_take(pool_evictable(POOL_ANON));
 }
 
 static size_t pool_size(const struct zone *zone, enum lru_pool pool)
 {
     return lru_count(zone, pool, LRU_INACTIVE) + lru_count(zone, pool, LRU_ACTIVE);
+}
+
+/* Whether swap is full, or the compressed pool is all that there is, and refuses nearly all. */
+static bool swap_takes_few(void)
+{
+    return swap_would_take(CLUSTER_PAGES) < CLUSTER_PAGES / 8;
 }
 
 /* Whether a pool may have more to give, after so many of its pages have been looked at. */
@@ -93,9 +99,10 @@ static bool pool_has_more(const struct zone *zone, enum lru_pool pool, size_t sc
     if (pool == POOL_ANON && (flags & ALLOC_NO_IO))
         return false;
 
-    /* With swap full, only pages that have a slot can go. One turn finds them, if it takes all. */
-    if (pool == POOL_ANON && !swap_has_room())
-        turns = swap_get_usage().cached > 0 ? 1 : 0;
+    /* If only pages that have a slot, or that compress, can go, one turn finds them by taking all.
+     */
+    if (pool == POOL_ANON && swap_takes_few())
+        turns = swap_has_room() || swap_get_usage().cached > 0 ? 1 : 0;
     return scanned < turns * pool_size(zone, pool) && pool_evictable(pool) > RECLAIM_FLOOR;
 }
 
@@ -119,7 +126,8 @@ static enum lru_pool pool_choose(const struct zone *zone, const size_t scanned[]
 static bool active_list_is_due(const struct zone *zone, enum lru_pool pool)
 {
     static long answered[POOL_COUNT]; /* only a hint, so it has no lock */
-    long refaults = pool == POOL_FILE ? COUNTER_READ(file_refault) : COUNTER_READ(pswpin);
+    long refaults = pool == POOL_FILE ? COUNTER_READ(file_refault)
+                                      : COUNTER_READ(pswpin) + COUNTER_READ(zswpin);
 
     if (refaults - load_once(&answered[pool]) < REFAULTS_PER_LOOK)
         return lru_count(zone, pool, LRU_INACTIVE) < pool_size(zone, pool) / 4;
@@ -141,7 +149,7 @@ size_t reclaim_zone(struct zone *zone, size_t wanted, unsigned flags)
 
         size_t size = pool_size(zone, pool), before = freed;
         bool overrule = scanned[pool] >= TURNS_ASKING * size;
-        bool ask_policy = !overrule && (pool == POOL_FILE || swap_has_room());
+        bool ask_policy = !overrule && (pool == POOL_FILE || !swap_takes_few());
 
         if (!ask_policy || active_list_is_due(zone, pool))
             freed += reclaim_cluster(zone, pool, LRU_ACTIVE, ask_policy, flags);

@@ -38,3 +38,32 @@ bool pages_verify(const void *start, size_t count, uint32 first)
             return false;
     return true;
 }
+
+static uint64 noise_word(uint32 first, size_t index)
+{
+    uint64 word = ((uint64)first * (PGSIZE / sizeof word) + index) * 0x9e3779b97f4a7c15;
+
+    return (word ^ word >> 29) * word;
+}
+
+void noise_fill(void *start, size_t count, uint32 first)
+{
+    uint64 *words = start;
+
+    for (size_t i = 0; i < PAGES(count) / sizeof *words; i++)
+        words[i] = noise_word(first, i);
+}
+
+bool noise_verify(const void *start, size_t count, uint32 first)
+{
+    const volatile uint64 *words = start;
+
+    for (size_t i = 0; i < PAGES(count) / sizeof *words; i++) {
+        if (words[i] != noise_word(first, i)) {
+            printf("the word at %p is 0x%016lx, expected 0x%016lx\n", (void *)&words[i], words[i],
+                   noise_word(first, i));
+            return false;
+        }
+    }
+    return true;
+}

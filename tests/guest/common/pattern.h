@@ -33,3 +33,7 @@ bool pattern_verify(const void *start, size_t size, uint32 stamp);
 /* Gives the pages consecutive stamps from `first`, or zeros if that is 0. */
 void pages_fill(void *start, size_t count, uint32 first);
 bool pages_verify(const void *start, size_t count, uint32 first);
+
+/* The same, with contents that do not compress. */
+void noise_fill(void *start, size_t count, uint32 first);
+bool noise_verify(const void *start, size_t count, uint32 first);

@@ -1,8 +1,19 @@
 #include "harness/test.h"
 
+bool zswap_is_on(void)
+{
+    return kernel_has_extra("zswap") && strstr(file_text("/proc/cmdline"), "zswap=on");
+}
+
+/* With compressed swap alone, SwapTotal is what is in use. */
+bool has_swap_disk(void)
+{
+    return strstr(file_text("/proc/swaps"), "/dev/");
+}
+
 void test_needs_swap(void)
 {
-    if (meminfo("SwapTotal") == 0)
+    if (!has_swap_disk())
         test_skip("the machine has no swap");
 }
 

@@ -11,6 +11,9 @@ void test_needs_huge_pages(void);
 /* Whether /proc/extras has this line. Linux has them all. */
 bool kernel_has_extra(const char *name);
 
+bool zswap_is_on(void);
+bool has_swap_disk(void);
+
 /* Readable and writable anonymous pages, untouched. */
 char *map_private(size_t count);
 char *map_shared(size_t count);

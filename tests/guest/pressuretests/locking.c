@@ -95,7 +95,7 @@ TEST(page_that_two_mappings_lock_stays_until_both_let_go)
 TEST(thrashing_ends_in_a_kill)
 {
     test_needs_octavo("it is Octavo's own rule");
-    if (meminfo("SwapTotal") > 0)
+    if (has_swap_disk())
         test_skip("it needs SWAP=0");
 
     const size_t count = 512;
@@ -107,7 +107,7 @@ TEST(thrashing_ends_in_a_kill)
 
         OK(madvise((char *)file, PAGES(count), MADV_RANDOM));
         while (vmstat("nr_file_pages") + vmstat("nr_free_pages") > 400)
-            map_filled(STEP);
+            noise_fill(map_private(STEP), STEP, 1);
         for (;;)
             for (size_t i = 0; i < count; i++)
                 (void)file[PAGES(i)];

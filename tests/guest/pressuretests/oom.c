@@ -6,6 +6,15 @@ static size_t all_pages(void)
     return ram_pages() + meminfo("SwapTotal") / PGSIZE;
 }
 
+/* A hog's pages are noise, or compressed swap might find room for them all. */
+static char *map_noise(size_t count)
+{
+    char *pages = map_private(count);
+
+    noise_fill(pages, count, 1);
+    return pages;
+}
+
 /* The machine still forks, execs and has half of its RAM to give. */
 static void recovery_check(void)
 {
@@ -42,7 +51,7 @@ static void hog_check(void (*hog)(void))
 
 static void hog_private(void)
 {
-    map_filled(all_pages());
+    map_noise(all_pages());
 }
 
 TEST(hog_of_private_memory_is_killed)
@@ -56,7 +65,7 @@ static void hog_shared(void)
 {
     size_t count = all_pages();
 
-    pages_fill(map_shared(count), count, 1);
+    noise_fill(map_shared(count), count, 1);
 }
 
 TEST(hog_of_shared_memory_is_killed)
@@ -72,7 +81,7 @@ static void hog_hidden(void)
     char *pages = map_shared(count);
 
     for (size_t i = 0; i + 16 < count; i += 16) {
-        pages_fill(pages + PAGES(i), 16, 1);
+        noise_fill(pages + PAGES(i), 16, 1);
         OK(madvise(pages + PAGES(i), PAGES(16), MADV_DONTNEED));
     }
 }
@@ -142,12 +151,12 @@ TEST(largest_process_is_killed_rather_than_the_one_that_asks)
     size_t share = (meminfo("MemAvailable") + meminfo("SwapFree")) / PGSIZE / 16;
     int largest = child_fork();
     if (largest == 0) {
-        map_filled(11 * share);
+        map_noise(11 * share);
         gate_open(filled);
         sleep_forever();
     }
     gate_pass(filled);
-    CHECK_PAGES(map_filled(9 * share), 9 * share, 1);
+    CHECK(noise_verify(map_noise(9 * share), 9 * share, 1));
     CHECK_KILLED(largest, SIGKILL);
 }
 

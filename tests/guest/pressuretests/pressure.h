@@ -18,6 +18,17 @@ static inline void needs_room_for(size_t count)
         test_skip("it needs more swap");
 }
 
+/* Pages that have gone to swap, or come back: by the disk, or the compressed pool. */
+static inline long swapped_out(void)
+{
+    return vmstat("pswpout") + (zswap_is_on() ? vmstat("zswpout") : 0);
+}
+
+static inline long swapped_in(void)
+{
+    return vmstat("pswpin") + (zswap_is_on() ? vmstat("zswpin") : 0);
+}
+
 static inline long major_faults(void)
 {
     struct rusage usage;

@@ -4,13 +4,13 @@
 static void oversized_check(char *(*map)(size_t), size_t times_ram)
 {
     size_t count = times_ram * ram_pages();
-    long written = vmstat("pswpout");
+    long written = swapped_out();
 
     needs_room_for(count);
     char *pages = map(count);
     pages_fill(pages, count, 1);
     CHECK_PAGES(pages, count, 1);
-    CHECK_THAT(vmstat("pswpout") - written, >=, count - ram_pages());
+    CHECK_THAT(swapped_out() - written, >=, count - ram_pages());
 }
 
 TEST(private_memory_of_three_times_ram)
@@ -116,11 +116,11 @@ TEST(processes_are_killed_in_the_middle_of_swap_io)
     needs_room_for(2 * count);
     char *pages = map_filled(count);
     for (int round = 0; round < 5; round++) {
-        long before = vmstat("pswpin");
+        long before = swapped_in();
         for (int i = 0; i < 3; i++)
             if ((children[i] = child_fork()) == 0)
                 thrash(pages, count, (round * 3 + i / 2) * 101);
-        while (vmstat("pswpin") < before + 100)
+        while (swapped_in() < before + 100)
             usleep(1000);
         for (int i = 0; i < 3; i++)
             OK(kill(children[i]));

@@ -6,7 +6,7 @@
 static void needs_no_swap(void)
 {
     test_needs_octavo("Linux kills a process instead of failing sbrk");
-    if (meminfo("SwapTotal") != 0)
+    if (has_swap_disk() || zswap_is_on())
         test_skip("it needs SWAP=0");
     if (meminfo("MemTotal") > 256 * MIB)
         test_skip("filling this much memory takes too long");

@@ -15,7 +15,8 @@ HUGE_ORDER = 9
 USER_KINDS = ("PAGE_ANON", "PAGE_SHARED", "PAGE_FILE")
 
 # For some extras, a name that a kernel has only if it was linked with that one.
-EXTRA_SYMBOLS = {"reclaim": "lrus", "magazines": "magazine_refill", "compaction": "compact_init"}
+EXTRA_SYMBOLS = {"reclaim": "lrus", "magazines": "magazine_refill", "compaction": "compact_init",
+                 "zswap": "zswap_chunks"}
 
 
 def is_debug_build() -> bool:
@@ -209,12 +210,17 @@ def cached_frame(backing: Ref, index: int) -> int | None:
     return radix_frame(backing["pages"], index)
 
 
-def radix_frame(radix: Ref, index: int) -> int | None:
+def radix_value(radix: Ref, index: int) -> int:
+    """The pointer at an index, or 0."""
     levels, found = int(radix["levels"]), int(radix["root"])
     if index >> 6 * levels:
-        return None
+        return 0
     for level in reversed(range(levels)):
         if found:
             node = Ref(memory.struct("radix_node"), found)
             found = int(node["slots"].item((index >> 6 * level) % 64))
-    return pfn_of(found)
+    return found
+
+
+def radix_frame(radix: Ref, index: int) -> int | None:
+    return pfn_of(radix_value(radix, index))

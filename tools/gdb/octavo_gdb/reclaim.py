@@ -76,17 +76,31 @@ def slot_users() -> dict[int, list[str]]:
     return users
 
 
+def zswap_is_on() -> bool:
+    return kernel.has_extra("zswap") and int(variable("zswap_chunks")) != 0
+
+
+def slot_place(slot: int) -> str:
+    """Where compressed swap has a slot's contents."""
+    entry = kernel.radix_value(variable("zswap_entries"), slot)
+    if entry == 0:
+        return "disk"
+    size = int(Ref(memory.struct("zswap_entry"), entry)["size"])
+    return {0: "refused", 1: "one word"}.get(size, f"{size} bytes")
+
+
 def swap(count: str = "20") -> None:
     """Show the swap slots that are in use, and the PTEs that name them.
     Usage: mm swap [COUNT]
 
     COUNT is how many slots to show. A slot has a frame while its page is in the swap cache: on
-    its way out, or read back in. A reference that is no PTE's belongs to shared memory."""
+    its way out, or read back in. A reference that is no PTE's belongs to shared memory. With
+    zswap=on it also says whether the contents are on the disk, or how small in the pool."""
     most = parse_count(count)
     kernel.require_extra("reclaim", "swap")
     with memory.reading():
         usage = variable("usage")
-        total, used, cached = (int(usage[name]) for name in ("total", "used", "cached"))
+        total, used, cached = (int(usage[name]) for name in ("slots", "used", "cached"))
         if total == 0:
             print("There is no swap disk, or the kernel has not found it yet.")
             return
@@ -94,10 +108,15 @@ def swap(count: str = "20") -> None:
         if used == 0:
             return
         users = slot_users()
-        print("  slot  references  frame     PTEs")
+        compressing = zswap_is_on()
+        if compressing:
+            pages = describe.plural(int(variable("zswap_page_count")), "page")
+            print(f"{pages} in the compressed pool")
+        print(f"  slot  references  frame     {'contents    ' if compressing else ''}PTEs")
         for slot, state in itertools.islice(used_slots(), most):
             pfn = kernel.radix_frame(variable("swap_cache"), slot)
-            print(f"{slot:6} {state & ~HAS_PAGE:11}  {hex(pfn) if pfn else '-':10}"
+            place = f"{slot_place(slot):12}" if compressing else ""
+            print(f"{slot:6} {state & ~HAS_PAGE:11}  {hex(pfn) if pfn else '-':10}{place}"
                   f"{', '.join(users[slot]) or '-'}")
         if used > most:
             print(f"  ... and {used - most} more")

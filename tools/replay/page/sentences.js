@@ -167,6 +167,10 @@ export const KINDS = {
         `${list > 3 ? 'no more' : list & 1 ? 'last' : 'first'}.`],
     swap_out: ['swap out', ({frame, details: [slot]}) =>
         `Frame ${hex(frame)} has been written to swap slot ${slot}.`],
+    zswap: ['compressed pool', ({details: [slot, size]}) =>
+        size === 0 ? `Swap slot ${slot} leaves the compressed pool for the disk.` :
+        size === 1 ? `The page for swap slot ${slot} is one word repeated, so only that is kept.` :
+        `The page for swap slot ${slot} is compressed to ${size} bytes, and kept in the pool.`],
     swap_in: ['swap in', ({frame, details: [slot]}) =>
         `Swap slot ${slot} has been read into frame ${hex(frame)}.`],
 };

@@ -8,6 +8,7 @@
  *     lru           frame -> list, stamp            harts        hart -> space, ASID
  *     slots         slot -> 1, or 2 if cached       fences       4 * hart + scope -> count
  *     files         inode -> name                   generation   0 -> the ASIDs' generation
+ *     zswap         slot -> bytes in the pool
  */
 
 export const NONE = -1;

@@ -4,6 +4,7 @@ import {NONE, pteFrame, pteNumber} from './state.js';
 import {LRU_LISTS, grouped, plural} from './words.js';
 
 const RATE_BUCKETS = 80;
+const IN_POOL = 4;  // Beside the bits of a slot's state.
 
 /** @type {[string, (step: PackedStep) => boolean, string][]} */
 const RATES = [
@@ -62,7 +63,7 @@ function slotInFocus({state, step, focus, isChosen}) {
     const leaf = focus.address === NONE ? null : state.walk(focus.space, focus.address).pop();
     if (leaf && leaf.pte && pteFrame(leaf.pte) === NONE)
         return pteNumber(leaf.pte);
-    return !isChosen && step.kind.startsWith('swap') ? step.details[0] : NONE;
+    return !isChosen && step.kind.includes('swap') ? step.details[0] : NONE;
 }
 
 /** @param {Pen} pen @param {Scene} scene @param {Box} box */
@@ -74,12 +75,22 @@ function drawSlots(pen, scene, box) {
     const each = 2 ** Math.ceil(Math.log2(Math.max(1, (highest + 1) / fits)));
     const states = new Uint8Array(fits);
     slots.forEach((value, slot) => states[Math.floor(slot / each)] |= value);
+    const pool = scene.state.table('zswap');
+    let bytes = 0;
+    pool.forEach((size, slot) => {
+        states[Math.floor(slot / each)] |= IN_POOL;
+        bytes += size;
+    });
+    const compressed = pool.size === 0 ? '' :
+        `; yellow: ${grouped(pool.size)} compressed, to ${grouped(Math.ceil(bytes / 1024))} KiB`;
 
     pen.heading('Swap', `${grouped(slots.size)} of ${plural(scene.state.machine.slots, 'slot')}, ` +
-                `${each} a cell; a dot: in memory too`, box.x - 2, box.y - 16, box.w);
+                `${each} a cell${compressed}; a dot: in memory too`,
+                box.x - 2, box.y - 16, box.w);
     states.forEach((value, place) => {
         const {x, y, w, h} = cell(place);
-        pen.box({x, y, w, h}, {fill: value ? 'shared' : 'free', radius: 0});
+        const fill = value & IN_POOL ? 'slab' : 'shared';
+        pen.box({x, y, w, h}, {fill: value ? fill : 'free', radius: 0});
         if (value & 2)
             pen.box({x: x + 3, y: y + 3, w: w - 6, h: h - 6}, {fill: 'on-tile'});
     });
@@ -91,7 +102,7 @@ function drawSlots(pen, scene, box) {
 export const swapView = {
     name: 'swap',
     title: 'Swap',
-    kinds: ['relist', 'swap_out', 'swap_in', 'unmap', 'handled'],
+    kinds: ['relist', 'swap_out', 'swap_in', 'zswap', 'unmap', 'handled'],
     follows: 'frame',
     draw(pen, scene) {
         const w = pen.width * 0.64;

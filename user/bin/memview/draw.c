@@ -218,6 +218,10 @@ static void totals_draw(const struct view *view, const struct tally *tally, stru
     snprintf(line, sizeof(line), " memview    RAM %s, %s free    swap %s, %s used",
              frames_text(view->frame_count).text, frames_text(tally->free).text,
              size_text(swap).text, size_text(swap - swap_free).text);
+    if (info && field_number(info, "Zswapped") > 0)
+        snprintf(line + strlen(line), sizeof(line) - strlen(line), "  zswap %s in %s",
+                 size_text(field_number(info, "Zswapped")).text,
+                 size_text(field_number(info, "Zswap")).text);
     screen_print(screen, 0, 0, (struct style){WHITE, 24, true}, "%-*s", SCREEN_COLUMNS, line);
     free(info);
 }
@@ -246,7 +250,8 @@ static void rates_draw(struct view *view, struct screen *screen)
         return;
 
     struct counts now = {clock_nanoseconds(), field_number(counters, "pgfault"),
-                         field_number(counters, "pswpin"), field_number(counters, "pswpout")};
+                         field_number(counters, "pswpin") + field_number(counters, "zswpin"),
+                         field_number(counters, "pswpout") + field_number(counters, "zswpout")};
     long span = now.time - view->counts.time;
 
     screen_print(screen, RATES_ROW, PANEL_COLUMN, heading, "Faults/s %s swap in %s out %s",

@@ -7,6 +7,7 @@
 
 #include "lib/errno.h"
 #include "mm/pages/extra/swap.h"
+#include "mm/pages/extra/zswap.h"
 
 /* Makes a busy page the swap cache's for a slot that the caller holds. 0, -EEXIST or -ENOMEM. */
 int swap_page_create(uint32_t slot, unsigned flags, struct page **result)
@@ -33,19 +34,23 @@ void swap_page_abandon(struct page *page)
     page_put(page);
 }
 
-/* A slot that is kept saves a write if the page is evicted unchanged; but not if swap is short. */
-static bool slot_is_worth_keeping(const struct fault *fault)
+/*
+ * A slot that is kept saves a write if the page is evicted unchanged; but not if swap is short, or
+ * if the slot's contents take RAM, in the compressed pool.
+ */
+static bool slot_is_worth_keeping(const struct fault *fault, uint32_t slot)
 {
     struct swap_usage usage = swap_get_usage();
 
-    return fault->access != REGION_WRITE && usage.used < usage.total - usage.total / 8;
+    return fault->access != REGION_WRITE && usage.used < usage.total - usage.total / 8 &&
+           !zswap_has(slot);
 }
 
 /* Maps a busy page of the swap cache, if the PTE still names its slot. Unlocks and drops it. */
 void swap_page_map(struct fault *fault, struct page *page, bool is_new)
 {
     struct pagetable *table = &fault->space->table;
-    bool keep_slot = slot_is_worth_keeping(fault);
+    bool keep_slot = slot_is_worth_keeping(fault, page->slot);
 
     spin_lock(&table->lock);
     if (is_new)

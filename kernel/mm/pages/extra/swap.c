@@ -22,6 +22,7 @@
 #include "lib/string.h"
 #include "mm/mmu/extra/vmalloc.h"
 #include "mm/pages/backing.h"
+#include "mm/pages/extra/zswap.h"
 
 #define MAX_SLOTS       BIT(24) /* what page->slot can hold: 64 GiB */
 #define SLOT_HAS_PAGE   0x8000  /* the other bits are the count, at most about one for each task */
@@ -30,8 +31,9 @@
 /* After a failed write swap counts as full for a while, or reclaim would do nothing but retry. */
 #define REST_AFTER_ERROR (5 * NS_PER_SEC)
 
-static const struct swap_ops *device;
-static uint64_t resting_until; /* or 0 */
+static const struct swap_ops *device; /* or NULL */
+static bool compressing;              /* zswap.c stands in front of it */
+static uint64_t resting_until;        /* or 0 */
 static size_t slot_end;
 
 static struct spinlock swap_lock = SPINLOCK_INIT(RANK_SWAP); /* guards the rest, and page->slot */
@@ -40,9 +42,14 @@ static struct radix swap_cache;
 static struct swap_usage usage;
 static size_t next_slot = 1;
 
-/* Starts to swap to a device with room for so many pages. Whatever is on it is ignored. */
+/* Starts to swap to a device with room for so many pages, maybe 0. What is on it is ignored. */
 void swap_init(const struct swap_ops *ops, size_t pages)
 {
+    device = pages >= 2 ? ops : NULL;
+    compressing = zswap_init(device != NULL);
+    if (compressing && !device)
+        pages = ZSWAP_SLOTS_PER_FRAME * zones_managed_pages();
+
     /* The counts may take a sixteenth of RAM at most. */
     size_t affordable = (end_pfn - first_pfn) * PAGE_SIZE / 16 / sizeof(*swap_slots);
     size_t count = MIN(pages, MIN(affordable, MAX_SLOTS));
@@ -52,9 +59,9 @@ void swap_init(const struct swap_ops *ops, size_t pages)
     if (!(swap_slots = vmalloc(count * sizeof(*swap_slots))))
         panic("no memory to count %zu swap slots", count);
     memset(swap_slots, 0, count * sizeof(*swap_slots));
-    device = ops;
     slot_end = count;
-    usage.total = count - 1;
+    usage.slots = count - 1;
+    usage.disk = device ? usage.slots : 0;
 }
 
 struct swap_usage swap_get_usage(void)
@@ -64,19 +71,29 @@ struct swap_usage swap_get_usage(void)
     struct swap_usage now = usage;
 
     spin_unlock(&swap_lock);
+    now.total = MAX(now.disk, now.used);
     return now;
 }
 
-static bool swap_is_resting(void)
+/* Whether there is a disk, and it is not resting. */
+bool swap_disk_is_usable(void)
 {
     uint64_t until = load_once(&resting_until);
 
-    return until != 0 && clock_now() < until;
+    return device && (until == 0 || clock_now() >= until);
 }
 
 bool swap_has_room(void)
 {
-    return load_once(&usage.used) < usage.total && !swap_is_resting();
+    return load_once(&usage.used) < usage.slots && (compressing || swap_disk_is_usable());
+}
+
+/* How many of so many anonymous pages swap would take, given the time. */
+size_t swap_would_take(size_t pages)
+{
+    if (!swap_has_room())
+        return 0;
+    return swap_disk_is_usable() ? pages : zswap_likely_to_take(pages);
 }
 
 /* Slots are handed out in order, and preferably from empty clusters, so that writes are large. */
@@ -111,6 +128,8 @@ static void slot_set(uint32_t slot, unsigned state)
         usage.used++;
     if (state == 0)
         usage.used--;
+    if (state == 0 && compressing)
+        zswap_forget(slot);
     if (old & SLOT_HAS_PAGE)
         usage.cached--;
     if (state & SLOT_HAS_PAGE)
@@ -295,29 +314,44 @@ static int swap_transfer(struct page *const pages[], const uint32_t slots[], int
     return error;
 }
 
-int swap_read(struct page *const pages[], const uint32_t slots[], int count)
+int swap_disk_read(struct page *const pages[], const uint32_t slots[], int count)
 {
     int error = swap_transfer(pages, slots, count, device->read);
 
-    for (int i = 0; i < count && !error; i++) {
-        COUNT(pswpin);
-        PROBE(SWAP_IN, pages[i], slots[i]);
-    }
+    if (!error)
+        COUNT_ADD(pswpin, count);
     return error;
 }
 
-int swap_write(struct page *const pages[], const uint32_t slots[], int count)
+int swap_disk_write(struct page *const pages[], const uint32_t slots[], int count)
 {
-    if (swap_is_resting())
+    if (!swap_disk_is_usable())
         return -EIO; /* or tasks would wait for each other's writes, which are all going to fail */
 
     int error = swap_transfer(pages, slots, count, device->write);
 
     if (error)
         store_once(&resting_until, clock_now() + REST_AFTER_ERROR);
-    for (int i = 0; i < count && !error; i++) {
-        COUNT(pswpout);
+    else
+        COUNT_ADD(pswpout, count);
+    return error;
+}
+
+int swap_read(struct page *const pages[], const uint32_t slots[], int count)
+{
+    int error = compressing ? zswap_read(pages, slots, count) : swap_disk_read(pages, slots, count);
+
+    for (int i = 0; i < count && !error; i++)
+        PROBE(SWAP_IN, pages[i], slots[i]);
+    return error;
+}
+
+int swap_write(struct page *const pages[], const uint32_t slots[], int count)
+{
+    int error =
+        compressing ? zswap_write(pages, slots, count) : swap_disk_write(pages, slots, count);
+
+    for (int i = 0; i < count && !error; i++)
         PROBE(SWAP_OUT, pages[i], slots[i]);
-    }
     return error;
 }

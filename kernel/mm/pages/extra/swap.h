@@ -12,6 +12,8 @@ struct swap_ops {
 
 void swap_init(const struct swap_ops *ops, size_t pages);
 bool swap_has_room(void);
+bool swap_disk_is_usable(void);
+size_t swap_would_take(size_t pages);
 uint32_t swap_slot_alloc(void);
 
 /* Except for the first, the caller has the page busy, or has its last reference. */
@@ -27,3 +29,7 @@ void swap_cache_replace(struct page *page, struct page *target);
 /* These sleep, and give 0 or -EIO. Pages with consecutive slots go in one request. */
 int swap_read(struct page *const pages[], const uint32_t slots[], int count);
 int swap_write(struct page *const pages[], const uint32_t slots[], int count);
+
+/* The same, past the compressed pool. */
+int swap_disk_read(struct page *const pages[], const uint32_t slots[], int count);
+int swap_disk_write(struct page *const pages[], const uint32_t slots[], int count);

@@ -17,11 +17,19 @@ enum lru_list {
 };
 
 struct swap_usage {
-    size_t total, used, cached; /* slots; those that are cached have their page in memory too */
+    size_t slots, used, cached; /* those that are cached have their page in memory too */
+    size_t disk;                /* the slots that a disk stands behind: all, or none */
+    size_t total; /* the same; with no disk no room is certain, so just those in use */
+};
+
+struct zswap_usage {
+    size_t frames, pages, chunks; /* the pool's size, what it holds, and in how many pieces */
 };
 
 size_t lru_count(const struct zone *zone, enum lru_pool pool, enum lru_list list);
 struct swap_usage swap_get_usage(void);
+struct zswap_usage zswap_get_usage(void);
+size_t zswap_size(uint32_t slot);
 unsigned swap_slot_count(uint32_t slot);
 bool swap_cache_has(uint32_t slot);
 long shmem_swap_slots(void);
