@@ -25,5 +25,5 @@ def test_fsync_passes_over_clean_pages(run):
 
 
 def test_no_memory_call_holds_the_hart_however_large(run):
-    delays = figures(run, "delays", mem="256M")
+    delays = figures(run, "delays", mem="256M", build="release")
     assert len(delays) == 15 and max(delays.values()) < 15 * MILLION, delays

@@ -1,4 +1,7 @@
-"""Who gets the hart, and how soon. The figures are instructions, or shares in percent."""
+"""Who gets the hart, and how soon. The figures are instructions, or shares in percent.
+
+The debug build takes ten times the instructions, so a limit on the kernel's work names its build.
+"""
 
 import pytest
 
@@ -32,12 +35,12 @@ def test_a_sleeper_wakes_on_time_beside_400_busy_processes(run):
 
 @pytest.mark.soak
 def test_a_sleeper_wakes_on_time_beside_400_swapping_processes(run):
-    late = figures(run, "swapping", mem="64M", timeout=900)
+    late = figures(run, "swapping", mem="64M", build="release", timeout=900)
     assert late["later"] < 50 * MILLION, late
 
 
 def test_no_long_call_keeps_a_sleeper_waiting_for_much_over_a_time_slice(run):
-    delays = figures(run, "calls")
+    delays = figures(run, "calls", build="release")
     assert len(delays) == 10 and max(delays.values()) < 6 * MILLION, delays
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from harness import TOP, Shell, built, host, make
+from harness import CHECKERS_SHARE, TOP, Shell, built, host, make
 from userland import PROGRAMS, cases, outcome
 
 
@@ -36,7 +36,8 @@ def test_free_reports_misuse(shell, how, size, words):
 
 
 def test_malloc_returns_null_when_memory_is_full(shell):
-    assert int(re.fullmatch(r"(\d+) MiB\n", shell.run("heap exhaust"))[1]) > 50
+    megabytes = int(re.fullmatch(r"(\d+) MiB\n", shell.run("heap exhaust"))[1])
+    assert megabytes > 50 - 64 * CHECKERS_SHARE
 
 
 def test_a_library_brings_in_what_it_needs(shell):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from harness import Shell, plain
+from harness import CHECKERS_SHARE, Shell, plain
 from userland import PROGRAMS, outcome, until
 
 HELD_KIB = 20 * 1024
@@ -41,7 +41,8 @@ def test_free_accounts_for_memory_and_swap(shell):
     memory, swap = ([int(word) for word in line.split()[1:]]
                     for line in shell.run("free").splitlines()[1:])
     total, used, free, _, cache = memory
-    assert 120 * 1024 < total == used + free + cache and HELD_KIB < used < HELD_KIB + 8192
+    assert (120 - 128 * CHECKERS_SHARE) * 1024 < total == used + free + cache
+    assert HELD_KIB < used < HELD_KIB + 8192
     assert 127 * 1024 < swap[0] == swap[2] <= 128 * 1024
 
 
