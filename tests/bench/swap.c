@@ -53,18 +53,19 @@ static void swap_copies(long pages, long random_words)
     uint64_t model[WORDS], seed = 1;
 
     page_fill(model, random_words, &seed);
-    while (round_begin()) {
+    for (int round = 0; round_begin(); round++) {
         uint64_t *start = (uint64_t *)pages_map_anonymous(pages);
         for (long i = 0; i < pages; i++) {
             memcpy(start + i * WORDS, model, PAGE);
             start[i * WORDS] = i;
         }
+        if (round == 0) /* which is not timed */
+            pool_report();
         for (long i = 0; i < pages; i++)
             expect(start[i * WORDS] == (uint64_t)i &&
                        start[(i + 1) * WORDS - 1] == model[WORDS - 1],
                    "a page to hold what was written to it");
         round_end(pages);
-        pool_report();
         pages_unmap((char *)start, pages);
     }
 }

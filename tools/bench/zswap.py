@@ -10,7 +10,6 @@ from .guest import LINUXES, OCTAVO, Kernel, parse_costs, parse_fields, with_boot
 from .section import Section
 
 ROWS = ("swap-records", "swap-noise")
-BOOTS = 2
 RIVALS = tuple(replace(linux, bootargs=f"{linux.bootargs} zswap.compressor={compressor}")
                for linux in LINUXES for compressor in ("lzo", "lz4"))
 
@@ -41,10 +40,8 @@ def zswap(settings: Settings) -> Section:
                        "Octavo's compression", "Linux's"])
     machine = with_bootargs(replace(settings, memory=64 * MIB, swap=128 * MIB), "zswap=on")
     for row in ROWS:
-        turns = [[run_row(kernel, machine, row) for kernel in (OCTAVO, *RIVALS)]
-                 for _ in range(BOOTS)]
-        octavo = best_of([turn[0] for turn in turns])
-        linux = best_of([outcome for turn in turns for outcome in turn[1:]])
+        octavo = run_row(OCTAVO, machine, row)
+        linux = best_of([run_row(rival, machine, row) for rival in RIVALS])
         section.rows.append([
             f"`{row}`",
             *(f"{PAGE_SIZE / MIB * 1e9 / each.nanoseconds:,.1f}" for each in (octavo, linux)),
