@@ -60,10 +60,10 @@ function drawRates(pen, {state, step}, x) {
  * @param {Scene} scene
  */
 function slotInFocus({state, step, focus, isChosen}) {
+    if (!isChosen && step.kind.includes('swap'))
+        return step.details[0];
     const leaf = focus.address === NONE ? null : state.walk(focus.space, focus.address).pop();
-    if (leaf && leaf.pte && pteFrame(leaf.pte) === NONE)
-        return pteNumber(leaf.pte);
-    return !isChosen && step.kind.includes('swap') ? step.details[0] : NONE;
+    return leaf && leaf.pte && pteFrame(leaf.pte) === NONE ? pteNumber(leaf.pte) : NONE;
 }
 
 /** @param {Pen} pen @param {Scene} scene @param {Box} box */
@@ -82,7 +82,7 @@ function drawSlots(pen, scene, box) {
         bytes += size;
     });
     const compressed = pool.size === 0 ? '' :
-        `; yellow: ${grouped(pool.size)} compressed, to ${grouped(Math.ceil(bytes / 1024))} KiB`;
+        `; yellow: zswap, ${grouped(Math.ceil(bytes / 1024))} KiB`;
 
     pen.heading('Swap', `${grouped(slots.size)} of ${plural(scene.state.machine.slots, 'slot')}, ` +
                 `${each} a cell${compressed}; a dot: in memory too`,
