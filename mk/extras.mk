@@ -13,11 +13,12 @@ EXTRA_reclaim    := $(addprefix mm/pages/extra/,family.c lru.c policy.c shmemswa
     proc/extra/thrash.c sys/extra/mlock.c
 
 # These need reclaim: its knowledge of where each page is mapped, or its swap.
+ZEROING          := arch/extra/zero.S mm/frames/extra/zero.c
 EXTRA_ahead      := mm/frames/extra/batch.c mm/pages/extra/batch% mm/pages/extra/readahead.c \
-    mm/space/extra/streams.c mm/fault/extra/ahead%
+    mm/space/extra/credit.c mm/space/extra/streams.c mm/fault/extra/ahead% $(ZEROING)
 EXTRA_compaction := mm/frames/extra/mobility.c mm/reclaim/compact.c
 EXTRA_huge       := mm/mmu/extra/hugetable.c mm/pages/extra/hugeunmap.c mm/space/extra/hugefork.c \
-    mm/fault/extra/huge.c
+    mm/fault/extra/huge.c $(ZEROING)
 EXTRA_mremap     := mm/space/extra/mremap.c sys/extra/mremap.c
 EXTRA_zswap      := mm/pages/extra/zswap.c lib/extra/lz.c
 
@@ -30,7 +31,8 @@ endif
 ifeq ($(CORE),1)
 NEED_RECLAIM  := $(filter ahead compaction huge mremap zswap,$(EXTRAS))
 LINKED_EXTRAS := $(sort $(EXTRAS) $(if $(NEED_RECLAIM),reclaim))
-LEFT_OUT      := $(foreach name,$(filter-out $(LINKED_EXTRAS),$(ALL_EXTRAS)),$(EXTRA_$(name)))
+LEFT_OUT      := $(filter-out $(foreach name,$(LINKED_EXTRAS),$(EXTRA_$(name))), \
+                     $(foreach name,$(ALL_EXTRAS),$(EXTRA_$(name))))
 else
 LINKED_EXTRAS := $(sort $(ALL_EXTRAS))
 LEFT_OUT      := mm/standins.c

@@ -57,6 +57,9 @@ UNCHECKED := check/% base/backtrace.c base/lockorder.c base/panic.c base/spinloc
 $(UNCHECKED:%=$(B)/kernel-obj/kernel/%.o): CHECKS_CFLAGS := $(UNCHECKED_$(BUILD))
 $(B)/kernel-obj/kernel/lib/string.c.o $(B)/kernel-obj/kernel/lib/extra/lz.c.o: CHECKS_CFLAGS += -O2
 
+# These loops go from a PTE to its struct page. GCC would multiply by three shifts and additions.
+$(B)/kernel-obj/kernel/mm/pages/extra/batchptes.c.o: KERNEL_CFLAGS += -mtune=size -mstrict-align
+
 # A call that became a jump would leave a planted bug's line out of the backtrace.
 $(KERNEL_TEST_OBJECTS): KERNEL_CFLAGS += -fno-optimize-sibling-calls
 

@@ -1,17 +1,21 @@
 /*
- * Filling, checking and copying whole pages. These are most of the cost of a fault, so the loops
- * are unrolled until little but the loads and stores is left; and being assembly, they are no
- * slower in the debug build.
+ * Filling, checking and copying whole pages. These are most of the cost of a fault, so they are
+ * unrolled until only the loads and stores are left; and being assembly, they are no slower in the
+ * debug build.
  */
-#define PAGE_BYTES 4096
-#define TURN_BYTES 1024 /* for each turn of a loop */
 
-/* Repeats a macro for each stretch of `step` bytes in one turn. */
-.macro unroll body, step
-    .set offset, 0
-    .rept TURN_BYTES / \step
+/* An offset reaches 2 KiB to either side, so this first moves a pointer to the page's middle. */
+.macro to_middle pointer
+    addi    \pointer, \pointer, 1024
+    addi    \pointer, \pointer, 1024
+.endm
+
+/* Repeats a macro for each word of the page. */
+.macro unroll body
+    .set offset, -2048
+    .rept 512
     \body
-    .set offset, offset + \step
+    .set offset, offset + 8
     .endr
 .endm
 
@@ -35,11 +39,8 @@
     .globl page_fill
     .type page_fill, @function
 page_fill:
-    li      t0, PAGE_BYTES
-    add     t0, t0, a0
-1:  unroll  fill_word, 8
-    addi    a0, a0, TURN_BYTES
-    bne     a0, t0, 1b
+    to_middle a0
+    unroll  fill_word
     ret
     .size page_fill, . - page_fill
 
@@ -47,11 +48,8 @@ page_fill:
     .globl page_is_filled
     .type page_is_filled, @function
 page_is_filled:
-    li      t0, PAGE_BYTES
-    add     t0, t0, a0
-1:  unroll  check_word, 8
-    addi    a0, a0, TURN_BYTES
-    bne     a0, t0, 1b
+    to_middle a0
+    unroll  check_word
     li      a0, 1
     ret
 2:  li      a0, 0
@@ -62,11 +60,8 @@ page_is_filled:
     .globl page_copy
     .type page_copy, @function
 page_copy:
-    li      t0, PAGE_BYTES
-    add     t0, t0, a0
-1:  unroll  copy_word, 8
-    addi    a0, a0, TURN_BYTES
-    addi    a1, a1, TURN_BYTES
-    bne     a0, t0, 1b
+    to_middle a0
+    to_middle a1
+    unroll  copy_word
     ret
     .size page_copy, . - page_copy

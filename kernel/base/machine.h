@@ -33,6 +33,7 @@ struct machine {
     int hart_count;
     uint64_t ticks_per_second;
     bool has_sstc, has_vectors; /* on every hart */
+    uint32_t zero_block_size;   /* what cbo.zero clears on every hart; or 0 */
     const char *bootargs;       /* never NULL */
 
     bool has_aplic; /* the PLIC's successor, which we cannot drive */

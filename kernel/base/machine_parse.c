@@ -1,4 +1,5 @@
 /* Picks out of the device tree what the kernel needs: RAM, harts, devices and the command line. */
+#include "arch/extra/zero.h"
 #include "base/devicetree.h"
 #include "base/machine.h"
 #include "lib/string.h"
@@ -99,12 +100,15 @@ static void parse_reservations(struct parse *parse, struct bytes block)
 }
 
 /* Newer trees list the extensions. Older ones have only a string, such as rv64imac_zicsr_sstc. */
-static bool hart_has_sstc(const struct dt_node *node)
+static bool hart_has(const struct dt_node *node, const char *extension)
 {
+    size_t length = strlen(extension);
+
     for (const char *at = dt_string(node, "riscv,isa"); at && *at; at++)
-        if (strncmp(at, "_sstc", 5) == 0 && (at[5] == '_' || at[5] == '\0'))
+        if (*at == '_' && strncmp(at + 1, extension, length) == 0 &&
+            (at[1 + length] == '_' || at[1 + length] == '\0'))
             return true;
-    return dt_lists(node, "riscv,isa-extensions", "sstc");
+    return dt_lists(node, "riscv,isa-extensions", extension);
 }
 
 /* In the string, the extensions of one letter come after rv64 and before the longer ones. */
@@ -132,8 +136,14 @@ static void parse_hart(struct machine *result, const struct dt_node *controller)
         .phandle = dt_number(controller, "phandle", 0),
     };
     result->ticks_per_second = node_inherited(node, "timebase-frequency");
-    result->has_sstc = result->has_sstc && hart_has_sstc(node);
+    result->has_sstc = result->has_sstc && hart_has(node, "sstc");
     result->has_vectors = result->has_vectors && hart_has_vectors(node);
+
+    uint32_t size = hart_has(node, "zicboz") ? dt_number(node, "riscv,cboz-block-size", 0) : 0;
+
+    if (!zero_block_suits(size) || (result->hart_count > 1 && size != result->zero_block_size))
+        size = 0;
+    result->zero_block_size = size;
 }
 
 static void parse_chosen(struct machine *result, const struct dt_node *node)

@@ -44,10 +44,11 @@ typedef uint64_t pfn_t;   /* a physical address divided by the page size */
 #define CALLER() (DEBUG ? __builtin_return_address(0) : NULL)
 
 /* A single access to a word that another hart may use at the same time. It orders nothing. */
-#define load_once(place) __atomic_load_n(place, __ATOMIC_RELAXED)
-#ifdef __riscv /* where GCC before 13 would make an atomic store into a slow amoswap */
+#ifdef __riscv /* where GCC before 13 spends instructions on these, and an amoswap on a store */
+#define load_once(place)         (*(const volatile __typeof__(*(place)) *)(place))
 #define store_once(place, value) ((void)(*(volatile __typeof__(*(place)) *)(place) = (value)))
 #else
+#define load_once(place)         __atomic_load_n(place, __ATOMIC_RELAXED)
 #define store_once(place, value) __atomic_store_n(place, value, __ATOMIC_RELAXED)
 #endif
 

@@ -72,8 +72,8 @@ int cpuinfo_show(struct piece *piece)
 {
     for_each_cpu(cpu)
         sink_printf(piece->out,
-                    "processor\t: %d\nhart\t\t: %lu\nisa\t\t: rv64imafdc%s%s\nmmu\t\t: sv39\n\n",
+                    "processor\t: %d\nhart\t\t: %lu\nisa\t\t: rv64imafdc%s%s%s\nmmu\t\t: sv39\n\n",
                     cpu, cpus[cpu].hart, machine.has_vectors ? "v" : "",
-                    machine.has_sstc ? "_sstc" : "");
+                    machine.zero_block_size ? "_zicboz" : "", machine.has_sstc ? "_sstc" : "");
     return 0;
 }

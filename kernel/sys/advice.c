@@ -159,8 +159,8 @@ int part_discard(struct space *space, const struct region_info *part, long unuse
     if (part->flags & REGION_LOCKED)
         return -EINVAL;
     sleeplock_acquire(&space->lock);
-    unmap_range_and_tables(&space->table, part->start, part->end);
     streams_forget(space, part->start, part->end);
+    unmap_range_and_tables(&space->table, part->start, part->end);
     sleeplock_release(&space->lock);
     return 0;
 }

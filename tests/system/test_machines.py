@@ -1,12 +1,21 @@
 """Octavo boots on every machine that the variables describe, and finds what they say."""
 
+import os
 import re
+import subprocess
 
 import pytest
 
+from guest import assert_tests_passed
 from harness import CHECKERS_SHARE
 
 MIB = 1024  # /proc counts in KiB.
+
+
+def qemu_major():
+    qemu = os.environ.get("QEMU") or "qemu-system-riscv64"
+    banner = subprocess.run([qemu, "--version"], capture_output=True, text=True, timeout=60).stdout
+    return int(re.search(r"version (\d+)", banner)[1])
 
 
 def field(output, name):
@@ -49,6 +58,17 @@ def test_swap_has_the_size_asked_for(run, swap, megabytes):
 
 def test_timers_work_without_sstc(run):
     assert run("sleep 1; echo woke", qemuextra="-cpu rv64,sstc=off").output == "woke\n"
+
+
+@pytest.mark.parametrize("option, zicboz", [
+    ("svade=on", True), ("cboz_blocksize=256", True), ("cboz_blocksize=512", False),
+    ("zicboz=off", False)])
+def test_guessing_works_however_pages_are_zeroed_and_marked(run, option, zicboz):
+    if "-cpu" in os.environ.get("QEMUEXTRA", "") or qemu_major() < 9:
+        pytest.skip("it chooses a processor that needs QEMU 9 or later")
+    result = run("grep isa /proc/cpuinfo; usertests ahead", qemuextra=f"-cpu rv64,{option}")
+    assert_tests_passed(result)
+    assert ("_zicboz" in result.lines[0]) == zicboz
 
 
 @pytest.mark.parametrize("bits", [128, 1024])

@@ -48,12 +48,12 @@ void fault_map_private(struct fault *fault, struct page *page)
     fault_map(fault, page, true);
 }
 
-/* The TLB had an older PTE; or the hardware leaves it to us to set A. */
+/* The TLB had an older PTE; or the hardware leaves it to us to set A and D. */
 static int fault_spurious(struct fault *fault)
 {
     spin_lock(&fault->space->table.lock);
     if (fault_pte_is_unchanged(fault))
-        pte_change(fault->place, fault->pte | PTE_A);
+        pte_change(fault->place, fault->pte | pte_marks(fault->access));
     spin_unlock(&fault->space->table.lock);
     tlb_fence_here(); /* or the same access would fault for ever */
     return 0;

@@ -32,6 +32,8 @@ struct fault {
     bool major; /* the case sets this if it waited for a disk */
 };
 
+/* The bits that an access sets in a PTE: the hardware's doing, or on some machines ours. */
+#define pte_marks(access) ((access) == REGION_WRITE ? PTE_A | PTE_D : PTE_A)
 /* Whether the PTE is still what the fault saw, A aside. The table is locked. */
 #define fault_pte_is_unchanged(fault) ((pte_read((fault)->place) | PTE_A) == ((fault)->pte | PTE_A))
 

@@ -25,8 +25,8 @@ static inline int user_lock(struct space *space, vaddr_t address, unsigned acces
         spin_lock(&space->table.lock);
         pte_t *place = pagetable_walk(&space->table, address, &level), pte = pte_read(place);
         if (likely(pte_allows(pte, access))) {
-            if (!(pte & PTE_A))
-                pte_change(place, pte | PTE_A);
+            if (~pte & pte_marks(access))
+                pte_change(place, pte | pte_marks(access));
             *found = (char *)pte_table(pte) + address % level_size(level);
             return 0;
         }

@@ -11,8 +11,8 @@
  *     FRAME without V     mapped, but PROT_NONE
  *     anything else       a swap slot
  *
- * D is set together with W and never read, so the hardware need not update it. What has been
- * written is recorded instead by granting W only in a fault.
+ * The core sets D together with W and never reads it, so the hardware need not update it. What has
+ * been written is recorded instead by granting W only in a fault.
  */
 #pragma once
 

@@ -35,10 +35,10 @@ int space_unmap(struct space *space, vaddr_t start, vaddr_t end)
         return -ENOMEM;
 
     space->size_peak = MAX(space->size_peak, space->size);
+    streams_forget(space, start, end);
 
     /* The PTEs go first: while they exist, the reverse map needs the regions to find them. */
     unmap_range_and_tables(&space->table, start, end);
-    streams_forget(space, start, end);
     while (region && region->start < end) {
         struct region *next = region->end < end ? region_next(region) : NULL;
         if (region->start < start)

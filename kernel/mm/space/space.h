@@ -1,6 +1,7 @@
 /* Address spaces. */
 #pragma once
 
+#include "mm/space/extra/guesses.h"
 #include "mm/space/region.h"
 
 struct space {
@@ -16,12 +17,9 @@ struct space {
     vaddr_t heap_start, heap_end; /* the break is heap_end, to the byte */
     vaddr_t signal_return;        /* the code to which a signal handler returns */
 
-    /* For the extras: see pages/extra/family.c and space/extra/streams.c. */
+    /* For the extras: see pages/extra/family.c and fault/extra/ahead.c. */
     struct anon_space *anon;
-    struct stream {
-        vaddr_t first, last, next, wanted_end;
-    } streams[4];
-    unsigned oldest_stream;
+    struct guesses guesses;
     size_t resident, resident_peak, mapped_lately, zeros_mapped, count_interval; /* peak.c */
     unsigned new_region_flags;                                                   /* mlockall */
 };

@@ -238,6 +238,24 @@ TEST(locked_memory_limit_holds_for_each_way_to_lock)
 
 #define PEAK_SLACK (600 * KIB) /* neither kernel counts every page at once */
 
+TEST(a_child_does_not_start_with_what_its_parent_has_given_back)
+{
+    test_needs_extra("linux");
+    struct rusage usage;
+    int status;
+
+    for (int round = 0; round < 2; round++)
+        OK(munmap(map_filled(1024), 4 * MIB));
+
+    long resident = status_bytes("VmRSS");
+    int child = child_fork();
+
+    if (child == 0)
+        exit(0);
+    CHECK_EQ(wait4(child, &status, 0, &usage), child);
+    CHECK_THAT(usage.ru_maxrss * KIB, <=, resident + MIB);
+}
+
 TEST(peaks_outlast_an_unmapping_and_reach_the_parent)
 {
     test_needs_extra("linux");

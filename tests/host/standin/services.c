@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "arch/extra/zero.h"
 #include "arch/mmu.h"
 #include "base/backtrace.h"
 #include "base/clock.h"
@@ -130,6 +131,12 @@ UNCHECKED void page_fill(void *to, uint64_t word)
 {
     for (size_t i = 0; i < PAGE_SIZE / sizeof(word); i++)
         ((uint64_t *)to)[i] = word;
+}
+
+UNCHECKED void zero_blocks(void *start, void *end, size_t block_size)
+{
+    for (char *page = start; page < (char *)end; page += PAGE_SIZE)
+        page_fill(page, 0);
 }
 
 UNCHECKED bool page_is_filled(const void *start, uint64_t word)

@@ -16,6 +16,7 @@
 #include "lib/errno.h"
 #include "mm/fault/fault.h"
 #include "mm/mmu/extra/hugetable.h"
+#include "mm/pages/extra/batch.h"
 #include "mm/pages/extra/family.h"
 #include "mm/pages/extra/lru.h"
 
@@ -91,10 +92,9 @@ static void huge_install(struct fault *fault, struct page *block, struct page *s
     struct page *pages[CLUSTER_PAGES];
 
     for (size_t done = 0; done < HUGE_PAGES; done += CLUSTER_PAGES) {
-        for (size_t i = 0; i < CLUSTER_PAGES; i++) {
+        for (size_t i = 0; i < CLUSTER_PAGES; i++)
             pages[i] = block + done + i;
-            user_page_adopt(pages[i], PAGE_ANON);
-        }
+        batch_adopt_anon(pages, CLUSTER_PAGES);
         anon_pages_place(pages, CLUSTER_PAGES, fault->space->anon, fault->region->anon_view,
                          start + done * PAGE_SIZE);
         lru_add(pages, CLUSTER_PAGES);
@@ -118,8 +118,10 @@ static bool huge_map(struct fault *fault)
     if (!spare)
         return false;
 
-    struct page *block = alloc_pages(HUGE_ORDER, effort | ALLOC_HUGE | ALLOC_MOVABLE | ALLOC_ZERO);
+    struct page *block = alloc_pages(HUGE_ORDER, effort | ALLOC_HUGE | ALLOC_MOVABLE);
 
+    if (block)
+        zero_page_run(block, HUGE_PAGES);
     spin_lock(&fault->space->table.lock);
     if (block && pte_read(fault->place) == 0) {
         huge_install(fault, block, spare);

@@ -1,7 +1,7 @@
 /*
  * Peak use, for VmHWM and ru_maxrss. Counting at every change of a PTE would tax each fault, fork
  * and munmap. But only faults add pages, so it is enough to count afresh whenever they have added
- * some: 64 pages, or about a 64th of all. The peak is then wrong by no more than that.
+ * enough to set a record, and 64 pages or about a 64th of all. The peak is wrong by no more.
  *
  * The count is quick, since each leaf table knows how many of its PTEs are filled. If many of them
  * may name a swap slot or the zero page, each must be looked at, and so it is done less often.
@@ -11,25 +11,26 @@
 #include "mm/fault/fault.h"
 #include "mm/pages/extra/usage.h"
 
-#define PAGES_BETWEEN_COUNTS 64
-#define PAGES_FOR_EACH_STEP  8 /* that the last count took */
-#define CAREFUL_SHARE        16
+#define PAGES_FOR_EACH_STEP 8 /* that the last count took */
+#define CAREFUL_SHARE       16
 
 static size_t run_resident(const struct pte_run *run, bool carefully)
 {
-    size_t pages = 0;
+    const pfn_t zeros = page_to_pfn(zero_page);
+    size_t frames = 0;
 
     if (run->huge)
         return HUGE_PAGES;
     if (!carefully)
         return virt_to_page(run->ptes)->entries;
+#pragma GCC unroll 8
     for (size_t i = 0; i < run->count; i++) {
         pte_t pte = pte_read(&run->ptes[i]);
 
-        if ((pte & PTE_FRAME) && pte_page(pte) != zero_page)
-            pages++;
+        if (pte_pfn(pte) != zeros)
+            frames += pte & PTE_FRAME;
     }
-    return pages;
+    return frames / PTE_FRAME;
 }
 
 /* Goes by the regions, to skip the empty parts of the upper tables. The space is locked. */
@@ -67,6 +68,12 @@ static NOINLINE void count_afresh(struct space *space, size_t lately)
         peak_record(space, space_resident(space, carefully));
 }
 
+/* What a new child has, or more. Nobody else uses its space yet. */
+size_t peak_count_child(struct space *child)
+{
+    return space_resident(child, false);
+}
+
 void peak_note_fault(const struct fault *fault, size_t pages)
 {
     struct space *space = fault->space;
@@ -81,6 +88,7 @@ void peak_note_fault(const struct fault *fault, size_t pages)
     size_t lately =
         atomic_add(&space->mapped_lately, fault->kind == CASE_HUGE ? HUGE_PAGES : pages);
 
-    if (lately >= PAGES_BETWEEN_COUNTS && lately >= load_once(&space->count_interval))
+    if (lately >= PAGES_BETWEEN_COUNTS && lately >= load_once(&space->count_interval) &&
+        load_once(&space->resident) + lately > load_once(&space->resident_peak))
         count_afresh(space, lately);
 }

@@ -24,9 +24,17 @@ static inline size_t peak_record(struct space *space, size_t resident)
     return MAX(peak, resident);
 }
 
-/* For fork: the child starts with what its parent has now. */
+#define PAGES_BETWEEN_COUNTS 64
+
+WEAK size_t peak_count_child(struct space *child); /* NULL without peak.c */
+
+/* For fork: the child starts with what its parent has now, which may be far less than it had. */
 static inline void peak_inherit(struct space *child, const struct space *parent)
 {
-    child->resident = load_once(&parent->resident) + load_once(&parent->mapped_lately);
+    size_t pages = load_once(&parent->resident) + load_once(&parent->mapped_lately);
+
+    if (pages > PAGES_BETWEEN_COUNTS && peak_count_child)
+        pages = MIN(pages, peak_count_child(child));
+    child->resident = pages;
     child->zeros_mapped = load_once(&parent->zeros_mapped);
 }

@@ -7,17 +7,19 @@
 /* False with BOOTARGS=ahead=off, which turns off all guessing and all batches. */
 extern bool ahead_enabled;
 
+/* Whether the checkers or the trace must see each page. If not, a batch may skip their probes. */
+#define probes_are_watched() (DEBUG || load_once(&trace_enabled))
+
 void ahead_init(void);
 size_t alloc_page_batch(struct page *pages[], size_t wanted, unsigned flags);
+void zero_page_run(struct page *first, size_t count);
 void free_page_batch(struct page *const pages[], size_t count);
 
 /* What alloc_pages does to a single page that it has found, but for counting it. */
-static inline void page_hand_out(struct page *page, unsigned flags)
+static inline void page_hand_out(struct page *page)
 {
     store_once(&page->kind, PAGE_KERNEL);
     page->count = 1;
     PROBE(PAGES_ALLOC, page, 1);
-    if (flags & ALLOC_ZERO)
-        page_fill(page_address(page), 0);
     page->flags = 0;
 }

@@ -130,7 +130,7 @@ struct page *alloc_page_in_hole(struct zone *zone)
         page = buddy_take(zone, 0, ALLOC_MOVABLE | ALLOC_IN_HOLE);
     zone_unlock(zone);
     if (page) {
-        page_hand_out(page, 0);
+        page_hand_out(page);
         COUNT(pgalloc);
     }
     return page;

@@ -12,3 +12,23 @@ static inline void table_count_ptes(const pte_t *first, long change)
     if (change > 0)
         table->lowest = MIN(table->lowest, (vaddr_t)first % PAGE_SIZE / sizeof(pte_t));
 }
+
+/* Stores a PTE that the debug build's checkers see, and the trace does not. */
+static inline void pte_store(pte_t *place, pte_t pte)
+{
+    DEBUG_PROBE(PTE, place, pte);
+    store_once(place, pte);
+}
+
+/* The first PTE from `place` on that is not empty; or `end`. */
+static inline pte_t *ptes_skip_empty(const pte_t *place, const pte_t *end)
+{
+    for (; end - place >= 16; place += 16)
+#pragma GCC unroll 16
+        for (int i = 0; i < 16; i++)
+            if (pte_read(place + i))
+                return (pte_t *)place + i;
+    while (place < end && !pte_read(place))
+        place++;
+    return (pte_t *)place;
+}

@@ -11,58 +11,61 @@ size_t batch_alloc_anon(struct page *pages[], size_t wanted, unsigned flags)
 {
     size_t count = alloc_page_batch(pages, wanted, flags | ALLOC_MOVABLE);
 
-    for (size_t i = 0; i < count; i++) {
-        pages[i]->kind = PAGE_ANON;
-        pages[i]->anon_space = NULL;
-        pages[i]->refs = 1;
-        pages[i]->slot = 0;
-    }
-    for (size_t i = 0; load_once(&trace_enabled) && i < count; i++)
-        PROBE(PAGE_USE, pages[i], 0);
-    COUNT_ADD(nr_anon_pages, count);
+    batch_adopt_anon(pages, count);
     return count;
 }
 
-/* Frees pages that have no references left. Neighbours usually have one kind and one owner. */
-static void pages_release(struct page *const pages[], size_t count)
+/*
+ * Frees the first page, which has no reference left. Its neighbours were usually made with it, and
+ * then they go with it. Says how many went in all.
+ */
+static NOINLINE size_t alike_release(struct page *const pages[], size_t most)
 {
-    lru_remove(pages, count);
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        struct anon_space *space = pages[first]->anon_space;
-        enum page_kind kind = pages[first]->kind;
+    struct page *first = pages[0];
+    size_t count = lru_remove_alike(pages, most);
 
-        for (; end < count && pages[end]->kind == kind && pages[end]->anon_space == space; end++) {
-            if (unlikely(pages[end]->slot))
-                swap_cache_remove(pages[end]);
-            pages[end]->kind = PAGE_KERNEL;
-            pages[end]->count = 1;
-        }
-        count_user_pages(kind, first - end);
-        if (kind == PAGE_ANON && space)
-            anon_space_put(space, end - first);
-    }
+    if (unlikely(first->slot))
+        swap_cache_remove(first);
+    count_user_pages(first->kind, -count);
+    if (first->kind == PAGE_ANON && first->anon_space)
+        anon_space_put(first->anon_space, count);
     free_page_batch(pages, count);
+    return count;
 }
 
+/* As refs_drop, but the caller has the barriers: one before them all, and one if this is true. */
+static inline bool put_was_last(struct page *page)
+{
+    DEBUG_PROBE(PAGE_PUT, page, 1);
+    return __atomic_fetch_sub(&page->refs, 1, __ATOMIC_RELAXED) == 1;
+}
+
+/* Drops a reference to each page, up to the first that loses its last; and gives that one. */
+static inline struct page *const *put_while_shared(struct page *const *pages,
+                                                   struct page *const *end)
+{
+    for (; end - pages >= 16; pages += 16)
+#pragma GCC unroll 16
+        for (int i = 0; i < 16; i++)
+            if (unlikely(put_was_last(pages[i])))
+                return pages + i;
+    while (pages < end && !put_was_last(*pages))
+        pages++;
+    return pages;
+}
+
+/* While the trace is on, each page goes the ordinary way, to be seen. */
 bool batch_put_pages(struct page *const pages[], size_t count)
 {
-    struct page *unused[CLUSTER_PAGES];
-    size_t found = 0;
+    struct page *const *end = pages + count;
 
-    if (!ahead_enabled || count < 2)
+    if (!ahead_enabled || count < 2 || load_once(&trace_enabled))
         return false;
-    for (size_t i = 0; i < count; i++) {
-        DEBUG_PROBE(PAGE_PUT, pages[i], 1);
-        if (!refs_drop(&pages[i]->refs))
-            continue;
-        unused[found++] = pages[i];
-        if (found == ARRAY_LEN(unused)) {
-            pages_release(unused, found);
-            found = 0;
-        }
+    __atomic_thread_fence(__ATOMIC_RELEASE); /* or the next owner could miss what we did */
+    while ((pages = put_while_shared(pages, end)) < end) {
+        __atomic_thread_fence(__ATOMIC_ACQUIRE); /* or we could miss what the other owners did */
+        pages += alike_release(pages, end - pages);
     }
-    if (found > 0)
-        pages_release(unused, found);
     return true;
 }
 

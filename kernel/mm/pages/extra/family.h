@@ -49,8 +49,10 @@ static inline void anon_pages_place(struct page *const pages[], size_t count,
         store_once(&view->end, MAX(view->end, address + count * PAGE_SIZE));
     }
     for (size_t i = 0; i < count; i++) {
-        pages[i]->anon_space = space;
-        pages[i]->index = index + i;
+        struct page *page = pages[i];
+
+        page->anon_space = space;
+        page->index = index + i;
     }
     atomic_add(&space->refs, count);
 }

@@ -127,10 +127,20 @@ void lru_add(struct page *const pages[], size_t count)
         return;
     }
     spin_lock(&lrus->lock);
+
+    struct list *newest = list->pages.next;
+
+#pragma GCC unroll 4
     for (size_t i = 0; i < count; i++) {
-        page_set(pages[i], PAGE_LISTED);
-        list_add_front(&list->pages, &pages[i]->link);
+        struct page *page = pages[i];
+
+        page->flags = PAGE_LISTED; /* nobody else has the page yet */
+        page->link.next = newest;
+        newest->prev = &page->link;
+        newest = &page->link;
     }
+    newest->prev = &list->pages;
+    list->pages.next = newest;
     list->count += count;
     spin_unlock(&lrus->lock);
 }
@@ -171,29 +181,58 @@ void lru_note_read(struct page *page, bool from_start)
         page_set(page, PAGE_REFERENCED);
 }
 
-/* For pages that are being freed, whether or not they are on a list. */
-void lru_remove(struct page *const pages[], size_t count)
+/* How many of the pages, from the first on, have the same lists. */
+static size_t pages_sharing_lock(struct page *const pages[], size_t most)
 {
-    size_t plain = 0;
+    size_t count = zone_count == 1 ? most : 1;
 
-    if (!may_hurry()) {
-        lru_apply(pages, count, page_unlist);
-        return;
-    }
-    spin_lock(&lrus->lock);
-    for (size_t i = 0; i < count; i++) {
-        struct page *page = pages[i];
+    while (count < MIN(most, CLUSTER_PAGES) && lru_of(pages[count]) == lru_of(pages[0]))
+        count++;
+    return count;
+}
 
-        if (likely(page->kind == PAGE_ANON && page->flags == PAGE_LISTED)) {
-            page->flags = 0;
-            list_remove(&page->link);
-            plain++;
-        } else {
-            page_unlist(lrus, page);
-        }
+/*
+ * Unlists the first page, which has no reference left. The caller has a reference to each of the
+ * others. While that is the only one, and they have the first's owner and flags, they are unlisted
+ * too, and are then the caller's to free. Says how many there were, with the first.
+ *
+ * Only isolation could give such a page another reference, and the list's lock keeps that out.
+ */
+size_t lru_remove_alike(struct page *const pages[], size_t most)
+{
+    struct page *first = pages[0];
+    const struct backing *owner = first->backing;
+    struct lru *lru = lru_of(first);
+
+    spin_lock(&lru->lock);
+
+    uint32_t flags = load_once(&first->flags);
+    size_t count = 1;
+
+    page_unlist(lru, first);
+    if ((flags & PAGE_LISTED) && owner)
+        most = pages_sharing_lock(pages, most);
+    else
+        most = 1;
+#pragma GCC unroll 4
+    for (; count < most; count++) {
+        struct page *page = pages[count];
+        struct list *before = page->link.prev, *after = page->link.next;
+
+        if (load_once(&page->refs) != 1 || page->backing != owner || page->flags != flags ||
+            page->slot)
+            break;
+        DEBUG_PROBE(PAGE_PUT, page, 1);
+        before->next = after;
+        after->prev = before;
+        page->flags = 0;
     }
-    lrus->lists[POOL_ANON][LRU_INACTIVE].count -= plain;
-    spin_unlock(&lrus->lock);
+    list_for(lru, first, flags)->count -= count - 1;
+    spin_unlock(&lru->lock);
+
+    /* As in refs_drop: or the next owner could overtake what a former one did before letting go. */
+    __atomic_thread_fence(__ATOMIC_ACQUIRE);
+    return count;
 }
 
 /* A user page is being freed: undoes all that reclaim and swap know of it. */

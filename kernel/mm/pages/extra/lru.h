@@ -7,7 +7,7 @@ void lru_init(void);
 size_t lru_locked_pages(enum lru_pool pool);
 
 void lru_add(struct page *const pages[], size_t count);
-void lru_remove(struct page *const pages[], size_t count);
+size_t lru_remove_alike(struct page *const pages[], size_t most);
 void lru_set_locked(struct page *page, bool locked);
 int lru_isolate_oldest(struct zone *zone, enum lru_pool pool, enum lru_list list,
                        struct page *pages[], int wanted);

@@ -146,6 +146,7 @@ static int move_contents(struct space *space, const struct region *old, struct r
         if (!new->anon_view)
             return -ENOMEM;
     }
+    streams_forget(space, move.start, move.end);
     move_ptes(&move);
     return 0;
 }

@@ -1,20 +1,29 @@
 /* Noticing that a program goes through its memory in order. */
 #pragma once
 
-#include "mm/space/space.h"
+#include "mm/space/extra/credit.h"
+
+/* Large stack frames and allocators' headers make a program write a few pages out of order. */
+#define STREAM_REACH (4 * PAGE_SIZE)
 
 /*
- * The stream that a fault at `address` continues, or a new one in place of the oldest. A stream
- * began at `first`, and its latest fault dealt with the pages from `last` up to `next`.
+ * The stream that a fault at `address` continues, or a new one in place of the oldest. The fault
+ * may lie `reach` bytes to either side of where the stream is expected.
  */
-static inline struct stream *stream_find(struct space *space, vaddr_t address)
+static inline struct stream *stream_find(struct space *space, vaddr_t address, size_t reach)
 {
-    for (size_t i = 0; i < ARRAY_LEN(space->streams); i++)
-        if (space->streams[i].last <= address && address <= space->streams[i].next)
-            return &space->streams[i];
+    struct guesses *guesses = &space->guesses;
+    struct stream *stream;
 
-    struct stream *stream = &space->streams[space->oldest_stream++ % ARRAY_LEN(space->streams)];
-
-    *stream = (struct stream){.first = address, .last = address, .next = address};
+#pragma GCC unroll 4
+    for (size_t i = 0; i < ARRAY_LEN(guesses->streams); i++) {
+        stream = &guesses->streams[i];
+        if (address + reach >= stream->last && address - reach <= stream->next)
+            return stream;
+    }
+    stream = &guesses->streams[guesses->oldest_stream++ % ARRAY_LEN(guesses->streams)];
+    if (stream->staked)
+        credit_settle(space, stream);
+    stream->first = stream->last = stream->next = address;
     return stream;
 }
