@@ -72,13 +72,14 @@ static size_t stream_follow(struct fault *fault)
         credit_settle(fault->space, stream);
     else if (stream->staked > 0 && !credit_settle_if_used(fault->space, stream))
         return 0;
-    if (streak > 0) {
+    if (streak > 0)
         guesses->credit++;
-        guesses->stray_writes -= MIN(guesses->stray_writes, streak);
-    } else {
+    else
         credit_collect(fault->space);
-        guesses->stray_writes++;
-    }
+    if (streak * PAGE_SIZE > 2 * STREAM_REACH)
+        guesses->stray_writes -= MIN(guesses->stray_writes, streak);
+    else
+        guesses->stray_writes++; /* so short a stream may be chance */
     guesses->credit = MIN(guesses->credit, kept);
 
     size_t most = credit_allows(fault, streak);

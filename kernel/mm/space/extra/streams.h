@@ -4,7 +4,7 @@
 #include "mm/space/extra/credit.h"
 
 /* Large stack frames and allocators' headers make a program write a few pages out of order. */
-#define STREAM_REACH (4 * PAGE_SIZE)
+#define STREAM_REACH (8 * PAGE_SIZE)
 
 /*
  * The stream that a fault at `address` continues, or a new one in place of the oldest. The fault
