@@ -16,6 +16,11 @@
 #define PRIVATE_ANONYMOUS (MAP_PRIVATE | MAP_ANONYMOUS)
 #define SHARED_ANONYMOUS  (MAP_SHARED | MAP_ANONYMOUS)
 
+/* The library has no mlockall, so the tests make the call themselves. */
+#define MCL_CURRENT 1
+#define MCL_FUTURE  2
+#define MCL_ONFAULT 4
+
 #define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 
 /* Every word carries its stamp in the upper half, so a wrong word says where it came from. */

@@ -100,6 +100,19 @@ static long lock_the_middle_on_fault(void)
     return syscall(SYS_mlock2, pages + PGSIZE, PGSIZE, 1);
 }
 
+/* The first mlockall gives up the stack's untouched addresses, whether or not it succeeds. */
+static void stack_trimmed(void)
+{
+    pages_filled();
+    OK(syscall(SYS_mlockall, MCL_CURRENT | MCL_ONFAULT));
+    OK(syscall(SYS_munlockall));
+}
+
+static long lock_everything(void)
+{
+    return syscall(SYS_mlockall, MCL_CURRENT);
+}
+
 static void pages_have_stamps(void)
 {
     CHECK_PAGES(pages, COUNT, 1);
@@ -108,3 +121,4 @@ static void pages_have_stamps(void)
 TRIAL(mremap_dontunmap, pages_filled, move_and_keep, pages_have_stamps)
 TRIAL(madvise_wipeonfork, pages_filled, wipe_the_middle, pages_have_stamps)
 TRIAL(mlock2_on_fault, pages_filled, lock_the_middle_on_fault, pages_have_stamps)
+TRIAL(mlockall_current, stack_trimmed, lock_everything, pages_have_stamps)

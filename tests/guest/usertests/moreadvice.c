@@ -6,9 +6,6 @@
 #define POSIX_FADV_DONTNEED 4
 
 #define MLOCK_ONFAULT 1
-#define MCL_CURRENT   1
-#define MCL_FUTURE    2
-#define MCL_ONFAULT   4
 
 /* Whether the region that starts at an address has these two letters among its VmFlags. */
 static bool has_flag(const void *start, const char *letters)
