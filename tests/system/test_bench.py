@@ -124,6 +124,11 @@ def test_linux_gets_its_better_setting_in_each_row():
     assert {"null", "heap", "0.50", "8.00", "32.00", "2.00", "4.00", "geometric mean"} <= labels
 
 
+def test_a_round_in_which_the_clock_jumped_is_left_out():
+    assert speed.without_jump(Cost("write", 1, 1, 30_000_000, 25_000)).mean == 25_000
+    assert speed.without_jump(Cost("write", 1, 1, 40_000, 25_000)).mean == 40_000
+
+
 def test_the_kernels_take_turns_and_the_best_time_counts(monkeypatch):
     turns = [50_000, 40_000, 31_250, 15_625, 90_000, 60_000]
     order = []

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from statistics import geometric_mean
 
 from launcher.layout import find_layout
@@ -17,6 +17,7 @@ from .section import Section
 
 OPTIONS = "-m -r 2"
 HEADLINE_SETS = ("main", "glibc")
+JUMP_FACTOR = 10  # No round really costs this many times another.
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,19 @@ def linux_costs(kernel: Kernel, settings: Settings, rows: list[str]) -> list[Cos
         return costs
 
 
+def without_jump(cost: Cost) -> Cost:
+    """While a task waits for the disk, as in write-back, QEMU's clock jumps to the next timer."""
+    return replace(cost, mean=cost.best) if cost.mean > JUMP_FACTOR * cost.best else cost
+
+
 def measure_set(settings: Settings, group: str) -> list[Result]:
     settings = counting(settings)
     rows = list_rows(settings, group)
     names = [row.name for row in rows]
     ours = vmbench(OCTAVO, settings, names, OPTIONS)
     default, mid_size = (linux_costs(kernel, settings, names) for kernel in LINUXES)
-    return [Result(*each) for each in zip(rows, ours, default, mid_size)]
+    return [Result(row, *map(without_jump, costs))
+            for row, *costs in zip(rows, ours, default, mid_size)]
 
 
 def mean_cells(what: str, results: list[Result]) -> list[str]:
