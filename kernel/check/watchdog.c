@@ -28,7 +28,6 @@
 #define LIMIT_MS_PER_GIB 8000 /* booting and vmcheck go through all of RAM without a pause */
 #define WARNING_FACTOR   3    /* a warning goes by the clock, which a busy host stretches */
 #define WARNING_FRAMES   16
-#define STVEC_VECTORED   1
 
 /* What a task had used when it last entered the kernel, or woke there. */
 struct stay {
@@ -46,7 +45,7 @@ static volatile struct {
 static uint64_t limit_ms;     /* 0 turns the watchdog off */
 static struct stay stays[64]; /* hashed; two tasks that collide are merely timed afresh */
 
-void watchdog_vectors(void);
+void watchdog_entry(void);
 void watchdog_tick(void);
 
 /* At boot, once this hart has an alarm. Starts to watch it. */
@@ -72,7 +71,7 @@ void watchdog_start(void)
         return;
     watchdog_reset();
     store_once(&stay_of(current_task())->task, NULL);
-    csr_write(stvec, (vaddr_t)watchdog_vectors | STVEC_VECTORED);
+    csr_write(stvec, watchdog_entry);
     csr_write(sie, INTERRUPT_TIMER);
     csr_set(sstatus, SSTATUS_SIE);
 }

@@ -198,7 +198,10 @@ VARIATIONS = {"small_overrun_by_20", "large_overrun_by_100", "object_overrun", "
 PANICS = [("release", action) for action in IN_BOTH_BUILDS]
 PANICS += [pytest.param("debug", action, marks=[pytest.mark.soak] if action in VARIATIONS else [])
            for action in IN_THE_DEBUG_BUILD]
-PANICS += [pytest.param("debug", action, marks=pytest.mark.soak)
+
+# An illegal instruction reaches the kernel through the firmware, and then past the watchdog.
+PANICS += [pytest.param("debug", action,
+                        marks=[] if action == "illegal_instruction" else [pytest.mark.soak])
            for action in IN_BOTH_BUILDS if action not in IN_THE_DEBUG_BUILD]
 
 AUDITS = [("release", action) for action in FOUND_BY_VMCHECK]
