@@ -23,7 +23,7 @@
 #include "mm/fault/fault.h"
 #include "sched/task.h"
 
-#define PTE_PERMISSIONS (PTE_V | PTE_R | PTE_W | PTE_X | PTE_U | PTE_D)
+#define PTE_PERMISSIONS (PTE_V | PTE_R | PTE_W | PTE_X | PTE_U)
 #define ALL_HARTS       (BIT(cpu_count) - 1)
 
 #define CALL_FLUSH_ICACHE  259
@@ -69,8 +69,8 @@ static bool change_needs_fence(pte_t old, pte_t new)
     if (pte_pfn(old) != pte_pfn(new) || (old & ~new &PTE_PERMISSIONS))
         return true;
 
-    /* Another hart might have set A just now, unknown to the code that is storing `new`. */
-    return (old & ~new &PTE_A) && cpu_count == 1;
+    /* Another hart might have set A or D just now, unknown to the code that is storing `new`. */
+    return (old & ~new &(PTE_A | PTE_D)) && cpu_count == 1;
 }
 
 /* Keeps the notes true, as a PTE is about to change. */

@@ -21,7 +21,7 @@ def test_quick_tests_pass_in_the_debug_build(run):
 
 
 def test_races_between_harts_pass_in_the_debug_build_with_few_asids(run):
-    assert_tests_passed(run("usertests shootdown futexes sharing", build="debug", cpus=4,
+    assert_tests_passed(run("usertests shootdown futexes sharing ahead", build="debug", cpus=4,
                             mem="32M", bootargs="asid_bits=2"))
 
 

@@ -55,11 +55,11 @@ typedef uint64_t pte_t;
 #define pte_publish_barrier() __atomic_thread_fence(__ATOMIC_RELEASE)
 
 /*
- * Every store to a PTE goes through these three, with the table locked. If the old PTE allowed
+ * The core stores PTEs only through these three, with the table locked. If the old PTE allowed
  * anything that the new one does not, the caller then owes a fence: see tlb.c.
  */
 
-/* Replaces a PTE that is not empty. If that undoes the hardware's setting of A, no harm is done. */
+/* Replaces a PTE that is not empty. If that undoes the hardware's A or D, no harm is done. */
 static inline void pte_change(pte_t *place, pte_t pte)
 {
     PROBE(PTE, place, pte);

@@ -97,7 +97,8 @@ TEST(sparse_runs_waste_under_an_eighth_even_after_dense_ones)
 {
     static const struct {
         long count, step;
-    } runs[] = {{3, 1}, {9, 1}, {20, 1}, {9, -1}, {16, 2}, {16, 3}, {16, 4}, {16, 7}, {8, 8}};
+    } runs[] = {{3, 1},  {9, 1},  {20, 1},  {9, -1}, {16, 2}, {16, 3},
+                {16, 4}, {10, 6}, {10, -6}, {9, 7},  {8, 8}};
 
     guessing_is_needed();
     for (size_t i = 0; i < LENGTH(runs); i++) {
@@ -114,6 +115,51 @@ TEST(sparse_runs_waste_under_an_eighth_even_after_dense_ones)
         CHECK_THAT(pages_held(pages, SPOTS * APART), <=, used + used / 8 + 64);
         OK(munmap(pages, PAGES(SPOTS * APART)));
     }
+}
+
+TEST(strided_writes_waste_under_an_eighth)
+{
+    guessing_is_needed();
+    for (long step = 2; step <= 9; step++) {
+        char *pages = map_private(DENSE * step);
+
+        test_context("%ld apart", step);
+        write_pages(pages, DENSE, step);
+        CHECK_THAT(pages_held(pages, DENSE * step), <=, DENSE + DENSE / 8);
+        OK(munmap(pages, PAGES(DENSE * step)));
+    }
+}
+
+TEST(credit_from_freed_memory_does_not_pile_up_waste)
+{
+    guessing_is_needed();
+    char *pages = map_private(SPOTS * APART);
+
+    for (long spot = 0; spot < SPOTS; spot++) {
+        char *scratch = map_private(400);
+
+        write_pages(scratch, 400, 1);
+        OK(munmap(scratch, PAGES(400)));
+        pages[PAGES(spot * APART)] = 1;
+    }
+
+    /* What is borne, and the guesses that are out when that is reached. */
+    CHECK_THAT(pages_held(pages, SPOTS * APART), <=, SPOTS + 3 * 64);
+}
+
+TEST(mprotect_does_not_make_a_guess_look_used)
+{
+    guessing_is_needed();
+    trust_earn();
+
+    char *pages = map_private(SPOTS * APART);
+
+    for (long spot = 0; spot < SPOTS; spot++) {
+        pages[PAGES(spot * APART)] = 1;
+        OK(mprotect(pages + PAGES(spot * APART), PAGES(APART), PROT_READ));
+        OK(mprotect(pages + PAGES(spot * APART), PAGES(APART), PROT_RW));
+    }
+    CHECK_THAT(pages_held(pages, SPOTS * APART), <=, SPOTS + 64);
 }
 
 TEST(a_guess_that_is_only_read_counts_as_wasted)
@@ -194,4 +240,36 @@ TEST(guessed_pages_hold_nothing_of_their_last_use)
         pages_fill(pages, DENSE, 1);
         OK(munmap(pages, PAGES(DENSE)));
     }
+}
+
+static char *volatile contested;
+
+static void *contested_store(void *unused)
+{
+    for (char *page; (page = contested);)
+        *(volatile char *)page = 1;
+    return NULL;
+}
+
+/* The kernel sets A for its own read, and may then undo the D that the other thread has just set.
+ */
+TEST(a_guessed_page_may_be_read_by_a_call_while_a_thread_writes_it)
+{
+    char *pages = map_private(DENSE), byte;
+    int ends[2];
+
+    OK(pipe(ends));
+    contested = pages;
+
+    struct thread *thread = thread_start(contested_store, NULL);
+
+    for (long i = 0; i < DENSE; i++) {
+        contested = pages + PAGES(i);
+        CHECK_EQ(write(ends[1], pages + PAGES(i) + 1, 1), 1);
+        CHECK_EQ(read(ends[0], &byte, 1), 1);
+        CHECK_EQ(byte, 0);
+        pages[PAGES(i) + 2] = 1;
+    }
+    contested = NULL;
+    thread_join(thread);
 }

@@ -14,7 +14,7 @@ enum ahead_flag {
 
 /*
  * These deal with up to `most` pages after the faulting one, in its leaf table; and say how many.
- * Only the first two take more than a cluster.
+ * `most` is at most a cluster, except for ahead_map_zeros and ahead_map_anon.
  */
 size_t ahead_map_zeros(struct fault *fault, size_t before, size_t most);
 size_t ahead_map_anon(struct fault *fault, size_t most, unsigned flags);

@@ -48,7 +48,7 @@ static void map_private(struct fault *fault, long distance, struct page *const p
     pte_t unmarked = flags & AHEAD_WATCHED ? PTE_A | PTE_D : 0;
     const struct page *frames = pfn_to_page(0);
     bool tracing = load_once(&trace_enabled);
-    size_t next_watched = flags & AHEAD_DOWN ? 0 : (count - 1) % WATCH_EVERY; /* the far end is */
+    size_t next_watched = 0; /* the first, and every seventh counting back from the last */
 
     anon_pages_place(pages, count, fault->space->anon, fault->region->anon_view,
                      fault->address + distance * PAGE_SIZE);
@@ -58,7 +58,7 @@ static void map_private(struct fault *fault, long distance, struct page *const p
 
         if (unlikely(i == next_watched)) {
             pte &= ~unmarked;
-            next_watched += WATCH_EVERY;
+            next_watched += 1 + (count - 2 - i) % WATCH_EVERY;
         }
         if (unlikely(tracing))
             pte_change(&ptes[i], pte);

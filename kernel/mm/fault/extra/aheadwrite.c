@@ -26,7 +26,9 @@ static size_t credit_allows(const struct fault *fault, size_t streak)
         return 0;
     if (streak == 0)
         credit -= MIN(credit, CREDIT_KEPT / 2);
-    return credit < STREAK_TRUSTED ? 0 : credit / CREDIT_PER_PAGE;
+    if (credit < STREAK_TRUSTED || credit_is_paused(fault->space))
+        return 0;
+    return credit / CREDIT_PER_PAGE;
 }
 
 /* Makes up to `most` new private pages on credit, and says how many. */
@@ -85,6 +87,7 @@ static size_t stream_follow(struct fault *fault)
     size_t most = credit_allows(fault, streak);
     size_t done = most > 0 ? stake_handle(fault, stream, most) : 0;
 
+    guesses->writes += 1 + done;
     if (address < first) {
         stream->last = address - done * PAGE_SIZE;
         stream->next = address;

@@ -1,7 +1,7 @@
 /*
  * Peak use, for VmHWM and ru_maxrss. Counting at every change of a PTE would tax each fault, fork
  * and munmap. But only faults add pages, so it is enough to count afresh whenever they have added
- * enough to set a record, and 64 pages or about a 64th of all. The peak is wrong by no more.
+ * enough to set a record, and 64 pages or 8 for each leaf table. The peak is wrong by no more.
  *
  * The count is quick, since each leaf table knows how many of its PTEs are filled. If many of them
  * may name a swap slot or the zero page, each must be looked at, and so it is done less often.

@@ -19,7 +19,7 @@ enum lru_list {
 struct swap_usage {
     size_t slots, used, cached; /* those that are cached have their page in memory too */
     size_t disk;                /* the slots that a disk stands behind: all, or none */
-    size_t total; /* the same; with no disk no room is certain, so just those in use */
+    size_t total; /* SwapTotal: the disk's slots; or, with no disk, just those in use */
 };
 
 struct zswap_usage {

@@ -6,24 +6,39 @@
  *     credit --- stake 20 pages ---> all written:  22 come back
  *                                    half written: 11 come back
  *
- * So a process that guesses well is soon trusted with much, in its next stream too, and none can
- * waste more than a tenth of what it has used.
+ * So a process that guesses well is soon trusted with much, in its next stream too, and one that
+ * guesses badly loses a tenth at most.
  *
  * The hardware tells which pages were written, by setting D. Some hardware traps for that, so only
- * every seventh page of a guess is mapped with A and D clear, and stands for the six before it.
+ * every seventh page of a guess, and both its ends, are mapped with A and D clear. Each such page
+ * stands for seven.
+ *
+ * Credit may be earned on memory that is freed again, while the guesses that it is lost on stay. So
+ * those are added up too, and guessing pauses while they exceed a tenth of the process's pages.
  */
 #include "mm/space/extra/credit.h"
 
+#include "mm/pages/extra/family.h"
 #include "sched/sched.h"
 
-/* How many unused pages a PTE without D stands for. fork and mprotect take D away, but leave A. */
+#define WRITES_PER_TABLE 16 /* between two audits, so that they cost little beside the faults */
+
+#define pte_is_written(pte) (((pte) & (PTE_A | PTE_D)) == (PTE_A | PTE_D))
+
+/* Whether a PTE is one that is watched, and still unused. fork takes D away, but leaves A. */
+static bool pte_is_unused_guess(pte_t pte)
+{
+    if (!(pte & PTE_FRAME) || pte_page(pte)->kind != PAGE_ANON)
+        return false;
+    return pte & PTE_W ? !pte_is_written(pte) : !(pte & PTE_A);
+}
+
+/* How many unused pages a PTE stands for. */
 static size_t pte_count_unused(pte_t pte)
 {
     if (!(pte & PTE_FRAME) || pte_page(pte) == zero_page)
         return 1;
-    if ((pte & PTE_W) || !(pte & PTE_A))
-        return WATCH_EVERY;
-    return 0;
+    return pte_is_unused_guess(pte) ? WATCH_EVERY : 0;
 }
 
 /* About how many pages of a private range have not been written. */
@@ -41,7 +56,7 @@ size_t range_count_unused(struct space *space, vaddr_t start, vaddr_t end)
             for (const pte_t *stop = place + count; place < stop; place++) {
                 pte_t pte = pte_read(place);
 
-                if (unlikely(!(pte & PTE_D)))
+                if (unlikely(!pte_is_written(pte)))
                     unused += pte_count_unused(pte);
             }
         } else if (pte_read(place) == 0) {
@@ -63,8 +78,10 @@ static bool stake_return(struct space *space, struct stream *stream, bool must)
 
     if (unused > 0 && !must)
         return false;
+    unused = MIN(unused, staked);
     stream->staked = 0;
-    space->guesses.credit += (staked - MIN(unused, staked)) * (CREDIT_PER_PAGE + 1);
+    space->guesses.credit += (staked - unused) * (CREDIT_PER_PAGE + 1);
+    space->guesses.wasted += unused;
     return true;
 }
 
@@ -88,4 +105,38 @@ void credit_collect(struct space *space)
     for (size_t i = 0; i < ARRAY_LEN(space->guesses.streams); i++)
         if (space->guesses.streams[i].staked)
             credit_settle_if_used(space, &space->guesses.streams[i]);
+}
+
+/* About how many guessed pages are mapped and unused, in all the address space. */
+static NOINLINE size_t waste_audit(struct space *space)
+{
+    size_t wasted = 0;
+
+    for (vaddr_t start = 0; start < USER_END;) {
+        spin_lock(&space->table.lock);
+
+        struct pte_run run = pagetable_find_run(&space->table, start, USER_END);
+
+        for (size_t i = 0; !run.huge && i < run.count; i++)
+            if (pte_is_unused_guess(pte_read(&run.ptes[i])))
+                wasted += WATCH_EVERY;
+        spin_unlock(&space->table.lock);
+        start = run.end;
+        sched_pause_point();
+    }
+    return wasted;
+}
+
+/* Whether too much has been wasted. Some may since have been used or freed, so it is recounted. */
+bool credit_is_paused(struct space *space)
+{
+    struct guesses *guesses = &space->guesses;
+    size_t bearable = CLUSTER_PAGES + load_once(&space->anon->refs) / CREDIT_PER_PAGE;
+
+    if (guesses->wasted > bearable &&
+        guesses->writes >= load_once(&space->table.table_pages) * WRITES_PER_TABLE) {
+        guesses->writes = 0;
+        guesses->wasted = waste_audit(space);
+    }
+    return guesses->wasted > bearable;
 }

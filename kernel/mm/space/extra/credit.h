@@ -11,3 +11,4 @@ size_t range_count_unused(struct space *space, vaddr_t start, vaddr_t end);
 void credit_settle(struct space *space, struct stream *stream);
 bool credit_settle_if_used(struct space *space, struct stream *stream);
 void credit_collect(struct space *space);
+bool credit_is_paused(struct space *space);

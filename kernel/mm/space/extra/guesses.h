@@ -15,7 +15,8 @@ struct stream {
 struct guesses {
     struct stream streams[4];
     unsigned oldest_stream;
-    size_t credit;                    /* see credit.c */
+    size_t credit;         /* see credit.c */
+    size_t wasted, writes; /* unused guesses, at most; pages made since they were counted */
     size_t stray_reads, stray_writes; /* faults that went on with no stream */
     vaddr_t filled_start, filled_end; /* was filled in no order, and then given back */
     vaddr_t wanted_start, wanted_end; /* is about to be populated */

@@ -36,6 +36,19 @@ static NOINLINE void filled_review(struct space *space, vaddr_t start, vaddr_t e
     guesses->stray_writes = 0;
 }
 
+/* Settles a guess. If it is all being given back, what was unused is no longer a waste of memory.
+ */
+static NOINLINE void stake_forget(struct space *space, struct stream *stream, vaddr_t start,
+                                  vaddr_t end)
+{
+    bool goes = stream->stake >= start && stream->stake + stream->staked * PAGE_SIZE <= end;
+    size_t wasted = space->guesses.wasted;
+
+    credit_settle(space, stream);
+    if (goes)
+        space->guesses.wasted = wasted;
+}
+
 /* The range is about to lose its PTEs: the last chance to learn from them. The space is locked. */
 void streams_forget(struct space *space, vaddr_t start, vaddr_t end)
 {
@@ -47,7 +60,7 @@ void streams_forget(struct space *space, vaddr_t start, vaddr_t end)
 
         if (stream->next >= start && MIN(stream->first, stream->last) < end) {
             if (stream->staked)
-                credit_settle(space, stream);
+                stake_forget(space, stream, start, end);
             stream->first = stream->last = stream->next = 0;
         }
     }
