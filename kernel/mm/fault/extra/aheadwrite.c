@@ -68,7 +68,7 @@ static size_t stream_follow(struct fault *fault)
     struct stream *stream = stream_find(fault->space, address, STREAM_REACH);
     vaddr_t first = load_once(&stream->first);
     size_t streak = (MAX(address, first) - MIN(address, first)) / PAGE_SIZE;
-    size_t kept = MAX(CREDIT_KEPT, streak / STREAK_SHARE * CREDIT_PER_PAGE);
+    size_t kept = MAX(CREDIT_KEPT, streak);
 
     if (stream->staked > 0 && is_past_stake(stream, address))
         credit_settle(fault->space, stream);
