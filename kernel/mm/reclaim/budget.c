@@ -18,6 +18,7 @@
 #include "mm/pages/extra/lru.h"
 #include "mm/pages/extra/swap.h"
 #include "mm/reclaim/reclaim.h"
+#include "sched/task.h"
 
 #define ALLOWANCE_LEAST 256UL
 #define WORKING_ROOM    128 /* for others to fault in code, and use pipes, while memory is full */
@@ -65,11 +66,13 @@ static bool budget_fits(size_t pages, size_t locking)
 /* With the pool but no disk, room has to be made before it can be promised. */
 static bool budget_fits_by_compressing(size_t pages, size_t locking)
 {
-    if (swap_get_usage().disk > 0 || !swap_has_room() || pages > zones_managed_pages())
+    if (swap_get_usage().disk > 0 || !swap_has_room())
         return false;
+    if (MAX(kernel_pages(), kernel_allowance()) + kept_back() + pages > zones_managed_pages())
+        return false; /* not even if every page compressed to nothing */
     for_each_zone(zone)
         for (size_t left = zone->managed / CLUSTER_PAGES; left > 0; left--) {
-            if (reclaim_zone(zone, CLUSTER_PAGES, ALLOC_SLEEP) == 0)
+            if (task_is_killed() || reclaim_zone(zone, CLUSTER_PAGES, ALLOC_SLEEP) == 0)
                 break;
             if (budget_fits(pages, locking))
                 return true;

@@ -206,6 +206,16 @@ TEST(more_than_ram_fits_with_no_disk_and_fork_still_works)
     CHECK_THAT(meminfo("SwapTotal"), >=, PAGES(count - ram_pages()));
 }
 
+TEST(a_request_that_could_never_fit_compresses_nothing)
+{
+    needs_disk(false);
+    char *pages = map_filled(COUNT);
+    size_t count = meminfo("MemTotal") / PGSIZE - COUNT / 2;
+
+    FAILS(madvise(map_private(count), PAGES(count), MADV_POPULATE_WRITE), ENOMEM);
+    CHECK_EQ(resident_count(pages, COUNT), COUNT);
+}
+
 TEST(noise_does_not_hold_up_the_pages_that_compress)
 {
     needs_disk(false);
