@@ -29,8 +29,8 @@ $(error EXTRAS may name $(ALL_EXTRAS); not '$(filter-out $(ALL_EXTRAS),$(EXTRAS)
 endif
 
 ifeq ($(CORE),1)
-NEED_RECLAIM  := $(filter ahead compaction huge mremap zswap,$(EXTRAS))
-LINKED_EXTRAS := $(sort $(EXTRAS) $(if $(NEED_RECLAIM),reclaim))
+NEED_RECLAIM  := $(filter reclaim ahead compaction huge mremap zswap,$(EXTRAS))
+LINKED_EXTRAS := $(sort $(EXTRAS) $(if $(NEED_RECLAIM),reclaim zswap))
 LEFT_OUT      := $(filter-out $(foreach name,$(LINKED_EXTRAS),$(EXTRA_$(name))), \
                      $(foreach name,$(ALL_EXTRAS),$(EXTRA_$(name))))
 else

@@ -6,7 +6,6 @@
 #include "mm/fault/extra/populate.h"
 #include "mm/fault/fault.h"
 #include "mm/pages/extra/usage.h"
-#include "mm/pages/extra/zswap.h"
 #include "mm/slab/extra/shrinker.h"
 #include "mm/slab/kmalloc.h"
 #include "mm/slab/slab.h"
@@ -69,15 +68,6 @@ WEAK int shmem_swap_in(struct backing *backing, struct page *const pages[], int 
 WEAK int shmem_swap_out(struct backing *backing, struct page *const pages[], int count) { return -ENOSPC; }
 WEAK void shmem_swap_discard(struct backing *backing, uint32_t first, uint64_t end) {}
 WEAK long shmem_swap_slots(void) { return 0; }
-
-/* Swap is not compressed. */
-WEAK bool zswap_init(bool has_disk) { return false; }
-WEAK int zswap_read(struct page *const pages[], const uint32_t slots[], int count) { return -EIO; }
-WEAK int zswap_write(struct page *const pages[], const uint32_t slots[], int count) { return -EIO; }
-WEAK bool zswap_write_back(void) { return false; }
-WEAK bool zswap_has(uint32_t slot) { return false; }
-WEAK void zswap_forget(uint32_t slot) {}
-WEAK size_t zswap_likely_to_take(size_t pages) { return 0; }
 WEAK size_t zswap_size(uint32_t slot) { return 0; }
 WEAK struct zswap_usage zswap_get_usage(void) { return (struct zswap_usage){0}; }
 

@@ -7,8 +7,7 @@
 #define MAX_NODES MAX_CPUS
 #define MAX_ZONES (2 * MAX_NODES)
 
-/* A zone has so many sets of lists. extra/mobility.c chooses among them; the core needs just one.
- */
+/* A zone has so many sets of lists. extra/mobility.c chooses among them; the core needs one. */
 #define MOBILITY_COUNT 3
 
 /* An aligned 2 MiB of RAM. */

@@ -38,8 +38,7 @@ void tlb_batch_init(struct tlb_batch *batch, struct tlb_context *context,
                     void (*release)(struct page *const pages[], size_t count));
 void tlb_batch_finish(struct tlb_batch *batch);
 
-/* Notes that the PTE for `address` has changed. `page`, unless NULL, is released after the fence.
- */
+/* Notes that the PTE for `address` has changed. `page`, if any, is released after the fence. */
 static inline void tlb_batch_add(struct tlb_batch *batch, vaddr_t address, struct page *page)
 {
     batch->start = MIN(batch->start, address);

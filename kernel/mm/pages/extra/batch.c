@@ -37,7 +37,7 @@ static NOINLINE size_t alike_release(struct page *const pages[], size_t most)
 static inline bool put_was_last(struct page *page)
 {
     DEBUG_PROBE(PAGE_PUT, page, 1);
-    return __atomic_fetch_sub(&page->refs, 1, __ATOMIC_RELAXED) == 1;
+    return __atomic_fetch_sub(&page->refs, 1, __ATOMIC_RELAXED) <= 1;
 }
 
 /* Drops a reference to each page, up to the first that loses its last; and gives that one. */

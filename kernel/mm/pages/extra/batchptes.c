@@ -17,22 +17,21 @@ static inline bool may_hurry(const struct pte_run *run)
     return run->count > 0 && ahead_enabled && !load_once(&trace_enabled);
 }
 
-/* Empties PTEs by whole groups, until one is not an ordinary frame's; and says how many. */
+/* Empties PTEs by whole groups, until one is locked or not a frame's; and says how many. */
 static NOINLINE size_t groups_unmap(pte_t *ptes, size_t most, struct page *pages[])
 {
-    struct page *const frames = pfn_to_page(0), *const zeros = zero_page;
+    struct page *const frames = pfn_to_page(0);
     size_t done = 0;
 
     for (; done + GROUP <= most; done += GROUP, ptes += GROUP, pages += GROUP) {
 #pragma GCC unroll 16
         for (int i = 0; i < GROUP; i++) {
             pte_t pte = pte_read(&ptes[i]);
-            struct page *page = frames + pte_pfn(pte);
 
-            if (unlikely(!pte_is_plain(pte, PTE_LOCKED) || page == zeros))
+            if (unlikely(!pte_is_plain(pte, PTE_LOCKED)))
                 return done + i;
             pte_store(&ptes[i], 0);
-            pages[i] = page;
+            pages[i] = frames + pte_pfn(pte);
         }
     }
     return done;
