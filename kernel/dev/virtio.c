@@ -214,6 +214,7 @@ bool virtio_collect(struct virtio *device, uint32_t *id)
 
     /* Without this we could read the ring, or the buffers, as they were before the count rose. */
     mmio_fence();
-    *id = load_once(&device->used.ring[device->collected++ % VIRTQ_SIZE].id);
+    *id = load_once(&device->used.ring[device->collected % VIRTQ_SIZE].id);
+    device->collected++;
     return true;
 }

@@ -45,7 +45,8 @@ static size_t take_listed(struct zone *zone, unsigned flags, struct page *pages[
 
     for (; count < wanted && link != list; link = link->next) {
         pages[count] = container_of(link, struct page, link);
-        store_once(&pages[count++]->kind, PAGE_TAIL);
+        store_once(&pages[count]->kind, PAGE_TAIL);
+        count++;
     }
     list->next = link;
     link->prev = list;
@@ -197,9 +198,8 @@ void free_page_batch(struct page *const pages[], size_t count)
         struct page *first = *pages, *page = first;
         struct page *const *stop = MIN(end, pages + left_in_pageblock(first));
 
-        do
-            store_once(&page++->kind, PAGE_TAIL);
-        while (++pages < stop && *pages == page);
+        for (; pages < stop && *pages == page; pages++, page++)
+            store_once(&page->kind, PAGE_TAIL);
         if (page < first + RUN_LEAST)
             give_listed(page_zone(first), first, page - first);
         else
