@@ -17,9 +17,10 @@ from launcher.settings import KIB, MIB, PAGE_SIZE, Settings
 
 from .linux import linux_image
 
-# loglevel=1 shows only a panic. After one, Linux reboots, which ends QEMU. Like Octavo, it is to
-# overcommit freely, not to randomise addresses, and to use Sv39.
-BOOTARGS = ("console=ttyS0 loglevel=1 panic=-1 rw init=/oracle-init "
+# loglevel=1 shows only a panic, and earlycon an early one too. After one, Linux reboots, which ends
+# QEMU with status 0. Like Octavo, it is to overcommit freely, not to randomise addresses, and to
+# use Sv39.
+BOOTARGS = ("console=ttyS0 loglevel=1 earlycon panic=-1 rw init=/oracle-init "
             "sysctl.vm.overcommit_memory=1 norandmaps no4lvl")
 PANIC = b"Kernel panic - "
 PANIC_STATUS = 255
