@@ -88,6 +88,7 @@ TEST(locked_pages_stay_in_memory_until_unlocked)
     CHECK_EQ(resident_count(anonymous, COUNT), COUNT);
     CHECK_EQ(resident_count(file, COUNT), COUNT);
 
+    test_needs_octavo("Linux may keep pages that were locked on its active list");
     OK(munlock(anonymous, PAGES(COUNT)));
     for (int pass = 0; pass < 5 && resident_count(anonymous, COUNT) == COUNT; pass++)
         pages_fill(ballast, count, 1);
