@@ -30,7 +30,7 @@ struct match {
     size_t start, distance;
 };
 
-/* Where a match can start to go by aligned words. One byte, repeated, soon makes a word that is. */
+/* From where a match can go a word at a time. A run of one byte can, after its first word. */
 static inline const uint8_t *words_start(const uint8_t *at, const uint8_t *end, size_t distance)
 {
     const uint8_t *aligned = at + -(uintptr_t)at % WORD;

@@ -297,6 +297,23 @@ void swap_cache_replace(struct page *page, struct page *target)
     spin_unlock(&swap_lock);
 }
 
+/* Puts pages in the order of their slots, so that they make the fewest requests. */
+void swap_sort(struct page *pages[], uint32_t slots[], int count)
+{
+    for (int sorted = 1; sorted < count; sorted++) {
+        struct page *page = pages[sorted];
+        uint32_t slot = slots[sorted];
+        int at = sorted;
+
+        for (; at > 0 && slots[at - 1] > slot; at--) {
+            pages[at] = pages[at - 1];
+            slots[at] = slots[at - 1];
+        }
+        pages[at] = page;
+        slots[at] = slot;
+    }
+}
+
 /* Calls `transfer` for each stretch of consecutive slots, until one fails. */
 static int swap_transfer(struct page *const pages[], const uint32_t slots[], int count,
                          int (*transfer)(uint32_t slot, struct page *const pages[], int count))

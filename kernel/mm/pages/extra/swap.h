@@ -26,6 +26,8 @@ bool swap_cache_evict(struct page *page);
 void swap_cache_remove(struct page *page);
 void swap_cache_replace(struct page *page, struct page *target);
 
+void swap_sort(struct page *pages[], uint32_t slots[], int count);
+
 /* These sleep, and give 0 or -EIO. Pages with consecutive slots go in one request. */
 int swap_read(struct page *const pages[], const uint32_t slots[], int count);
 int swap_write(struct page *const pages[], const uint32_t slots[], int count);

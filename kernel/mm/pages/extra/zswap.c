@@ -32,7 +32,7 @@
 #define POOL_PERCENT_NO_DISK 50 /* what lies beyond this limit is the OOM killer */
 #define CHUNK_WORDS          17 /* with its link, 28 of them fill a slab */
 #define CHUNKS_MOST          24 /* a page that needs more would save too little */
-#define WRITE_BACK_PAGES     32
+#define WRITE_BACK_PAGES     CLUSTER_PAGES
 #define CERTAIN              BIT(32) /* a probability of 1 */
 
 #define chunks_for(size) DIV_UP(sizeof(struct zswap_entry) + (size), CHUNK_WORDS * sizeof(uint64_t))
@@ -224,6 +224,7 @@ bool zswap_write_back(void)
         spin_lock(&pool_lock);
     }
     spin_unlock(&pool_lock);
+    swap_sort(write_back_frames, slots, count); /* harts that store at once interleave slots */
 
     bool written = count > 0 && swap_disk_write(write_back_frames, slots, count) == 0;
 
@@ -271,8 +272,7 @@ static bool page_store(struct page *page, uint32_t slot)
     return entry && entry_add(slot, entry, 0) && entry != &refused;
 }
 
-/* The same, and keeps count. `acceptance` is a moving average over about as many pages as RAM has.
- */
+/* The same, and keeps `acceptance`: a moving average over about as many pages as RAM has. */
 static bool page_offer(struct page *page, uint32_t slot)
 {
     bool taken = page_store(page, slot);
@@ -348,8 +348,7 @@ int zswap_write(struct page *const pages[], const uint32_t slots[], int count)
     return pool_or_disk(pages, slots, count, page_offer, write_past_pool);
 }
 
-/* A slot's bytes in the pool: 1 if it is `filled`, or 0. The pool is locked, or all else stopped.
- */
+/* A slot's bytes in the pool: 1 if `filled`, or 0. The pool is locked, or all else stopped. */
 size_t zswap_size(uint32_t slot)
 {
     const struct zswap_entry *entry = radix_get(&zswap_entries, slot);
