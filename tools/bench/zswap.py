@@ -24,7 +24,7 @@ class Outcome:
 
 
 def run_row(kernel: Kernel, settings: Settings, row: str) -> Outcome:
-    text = kernel.output(settings, f"vmbench -r 1 {row}")
+    text = kernel.output(settings, f"vmbench -r 2 {row}")
     pool, stored = (parse_fields(text, name)[-1] for name in ("Zswap", "Zswapped"))
     return Outcome(parse_costs(text)[0].best,
                    stored / pool if stored >= LEAST_STORED_KIB and pool else None)
