@@ -117,7 +117,7 @@ TEST(sparse_runs_waste_under_an_eighth_even_after_dense_ones)
     }
 }
 
-TEST(strided_writes_waste_under_an_eighth)
+TEST(strided_writes_earn_no_guess)
 {
     guessing_is_needed();
     for (long step = 2; step <= 9; step++) {
@@ -125,7 +125,7 @@ TEST(strided_writes_waste_under_an_eighth)
 
         test_context("%ld apart", step);
         write_pages(pages, DENSE, step);
-        CHECK_THAT(pages_held(pages, DENSE * step), <=, DENSE + DENSE / 8);
+        CHECK_EQ(pages_held(pages, DENSE * step), DENSE);
         OK(munmap(pages, PAGES(DENSE * step)));
     }
 }

@@ -60,6 +60,18 @@ static bool is_past_stake(const struct stream *stream, vaddr_t address)
     return address >= stream->stake + (stream->staked - 1) * PAGE_SIZE + STREAM_REACH;
 }
 
+/* Each pair of pages side by side earns once, so a program that writes with a stride earns none. */
+static size_t written_neighbours(const struct fault *fault)
+{
+    size_t index = level_index(LEVEL_LEAF, fault->address), count = 0;
+
+    if (index > 0 && (pte_read(fault->place - 1) & PTE_W))
+        count++;
+    if (index < TABLE_ENTRIES - 1 && (pte_read(fault->place + 1) & PTE_W))
+        count++;
+    return count;
+}
+
 /* Settles the stream's last guess, and stakes what the process can afford on the next. */
 static size_t stream_follow(struct fault *fault)
 {
@@ -75,7 +87,7 @@ static size_t stream_follow(struct fault *fault)
     else if (stream->staked > 0 && !credit_settle_if_used(fault->space, stream))
         return 0;
     if (streak > 0)
-        guesses->credit++;
+        guesses->credit += written_neighbours(fault);
     else
         credit_collect(fault->space);
     if (streak * PAGE_SIZE > 2 * STREAM_REACH)

@@ -1,6 +1,6 @@
 /*
  * Credit. A page that is mapped on a guess and never written is wasted memory, so a process has to
- * earn its guesses. Every ten pages that it writes in a stream earn it one. A guess is staked out
+ * earn its guesses. Every ten pages that it writes side by side earn it one. A guess is staked out
  * of that credit, and the pages that turn out to have been written are paid back, and earn too:
  *
  *     credit --- stake 20 pages ---> all written:  22 come back
