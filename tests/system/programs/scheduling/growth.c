@@ -112,19 +112,32 @@ static void mappings(void)
     report_page_out("beside", pages, size);
 }
 
+/*
+ * If the hart idled while the disk works, QEMU's clock would jump to the flusher's timer, and the
+ * flusher would do some of fsync's work. Beside a busy process it can disturb one round at most.
+ */
 static void report_fsync(const char *name, size_t size)
 {
-    int fd = file_of_size(name, size);
+    int fd = file_of_size(name, size), busy;
+    long costs[4];
 
     read_through(fd);
-    for (int round = 0; round < 2; round++) {
+    if ((busy = checked("fork", fork())) == 0)
+        for (;;)
+            continue;
+    for (int round = 0; round < 4; round++) {
         long begun = own_time();
 
         checked("pwrite", pwrite(fd, "x", 1, size / 2));
         checked("fsync", fsync(fd));
-        if (round == 1)
-            printf("%s %ld\n", name, own_time() - begun);
+        costs[round] = own_time() - begun;
     }
+    stop(busy);
+
+    long low = costs[1] < costs[2] ? costs[1] : costs[2], high = costs[1] + costs[2] - low;
+
+    /* The median of the rounds after the first. */
+    printf("%s %ld\n", name, costs[3] < low ? low : costs[3] > high ? high : costs[3]);
 }
 
 static void syncs(void)
