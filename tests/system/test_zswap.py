@@ -33,7 +33,7 @@ def test_the_compressor_survives_any_input(tmp_path, runs):
 
 
 @pytest.mark.parametrize("swap", ["64M", 0])
-@pytest.mark.parametrize("build, cpus, mem", [("release", 2, "16M"), soak("release", 8, "64M"),
+@pytest.mark.parametrize("build, cpus, mem", [("release", 2, "16M"), soak("release", 8, "24M"),
                                               soak("debug", 1, "32M"), soak("debug", 4, "32M")])
 def test_each_rule_of_the_pool(run, swap, build, cpus, mem):
     result = run("pressuretests compression", mem=mem, swap=swap, build=build, cpus=cpus,
