@@ -8,8 +8,9 @@
 #include "base/bootargs.h"
 #include "mm/frames/zone.h"
 
-#define RUN_ORDER 3 /* of the smallest block that is worth going to the buddy lists for */
-#define RUN_LEAST BIT(RUN_ORDER)
+#define RUN_ORDER     3 /* of the smallest block that is worth going to the buddy lists for */
+#define RUN_LEAST     BIT(RUN_ORDER)
+#define RUNS_PER_HOLD 16 /* of a zone's lock, in freeing */
 
 #define left_in_pageblock(page) (HUGE_PAGES - (size_t)((page)-page_array) % HUGE_PAGES)
 
@@ -172,18 +173,30 @@ static inline void give_listed(struct zone *zone, struct page *first, size_t cou
         pcp_drain(zone, pcp, MAX(zone->pcp_batch, count));
 }
 
-/* Gives consecutive pages to the buddy lists at once, ready merged. */
-static void give_blocks(struct zone *zone, struct page *first, size_t count)
+struct run {
+    struct page *first;
+    size_t count;
+};
+
+/* Gives runs to the buddy lists ready merged, keeping a zone's lock while the zone stays. */
+static void give_blocks(const struct run *runs, size_t count)
 {
-    zone_lock(zone);
-    buddy_give_range(zone, first, count);
-    zone_unlock(zone);
+    for (size_t i = 0; i < count;) {
+        struct zone *zone = page_zone(runs[i].first);
+
+        zone_lock(zone);
+        for (; i < count && page_zone(runs[i].first) == zone; i++)
+            buddy_give_range(zone, runs[i].first, runs[i].count);
+        zone_unlock(zone);
+    }
 }
 
-/* Frees single pages, whatever their kind. */
+/* Frees single pages, whatever their kind. A small batch, or a short run, stays with this hart. */
 void free_page_batch(struct page *const pages[], size_t count)
 {
     struct page *const *end = pages + count;
+    struct run runs[RUNS_PER_HOLD];
+    size_t found = 0;
 
     if (probes_are_watched()) {
         for (; pages < end; pages++) {
@@ -200,9 +213,13 @@ void free_page_batch(struct page *const pages[], size_t count)
 
         for (; pages < stop && *pages == page; pages++, page++)
             store_once(&page->kind, PAGE_TAIL);
-        if (page < first + RUN_LEAST)
+        if (page < first + RUN_LEAST || count < 2 * RUN_LEAST)
             give_listed(page_zone(first), first, page - first);
         else
-            give_blocks(page_zone(first), first, page - first);
+            runs[found++] = (struct run){first, page - first};
+        if (found == RUNS_PER_HOLD || pages == end) {
+            give_blocks(runs, found);
+            found = 0;
+        }
     }
 }
