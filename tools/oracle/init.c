@@ -71,10 +71,9 @@ static void control_write(const char *path, const char *text)
 }
 
 /*
- * Linux switches huge pages off in a machine of under 512 MiB, and its huge zero page too.
- * Switching them on raises its reserve of free memory, which would handicap it, so we put that
- * back. A boot argument that Linux does not know, such as Octavo's hugepages=, arrives in our
- * environment.
+ * Linux switches huge pages off in a machine of under 512 MiB. Switching them on raises its reserve
+ * of free memory, which would handicap it, so we put that back. A boot argument that Linux does not
+ * know, such as Octavo's hugepages=, arrives in our environment.
  */
 static void huge_pages_enable(void)
 {
@@ -85,7 +84,6 @@ static void huge_pages_enable(void)
     must((int)read(control, reserve, sizeof reserve - 1), RESERVE_CONTROL);
     close(control);
     control_write("/sys/kernel/mm/transparent_hugepage/enabled", mode ? mode : "madvise");
-    control_write("/sys/kernel/mm/transparent_hugepage/use_zero_page", "1");
     control_write(RESERVE_CONTROL, reserve);
 }
 

@@ -170,6 +170,7 @@ TEST(huge_page_switch_overrides_advice)
 
 TEST(reading_untouched_huge_memory_takes_no_frames)
 {
+    test_needs_octavo("Linux has no huge zero page in so small a machine");
     const size_t count = 64 * SMALL;
     char *pages = map_huge(count);
     long before = meminfo("AnonPages");
