@@ -126,14 +126,24 @@ static int test_start(const struct test *test, const int lifeline[2])
     exit(0);
 }
 
+/* Waits for WATCH_MS at most. While a test has taken all the memory, poll may fail at once. */
+static bool lifeline_ends_soon(int lifeline)
+{
+    struct pollfd end = {.fd = lifeline, .events = POLLIN};
+    int ready = poll(&end, 1, WATCH_MS);
+
+    if (ready < 0)
+        usleep(WATCH_MS * 1000);
+    return ready > 0;
+}
+
 /* Returns when all the test's processes have gone, killing them if it has failed or hangs. */
 static void test_watch(int pid, int lifeline)
 {
-    struct pollfd end = {.fd = lifeline, .events = POLLIN};
     int status = 0;
     bool running = true;
 
-    for (int waited = 0; poll(&end, 1, WATCH_MS) <= 0; waited += WATCH_MS) {
+    for (int waited = 0; !lifeline_ends_soon(lifeline); waited += WATCH_MS) {
         running = running && waitpid(pid, &status, WNOHANG) != pid;
         if (waited >= PATIENCE_SECONDS * 1000) {
             printf("no result after %d seconds\n", PATIENCE_SECONDS);
