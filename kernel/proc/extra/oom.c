@@ -8,6 +8,7 @@
 #include "proc/extra/oom.h"
 
 #include "base/print.h"
+#include "mm/mmu/extra/sum.h"
 #include "mm/reclaim/pressure.h"
 #include "mm/space/space.h"
 #include "proc/process.h"
@@ -27,32 +28,21 @@ static bool pte_is_charged(pte_t pte)
     return kind == PAGE_ANON || (kind == PAGE_FILE && (pte & PTE_LOCKED));
 }
 
-/* The private pages of a table, in RAM and in swap, and its locked file pages. */
-static size_t table_footprint(struct pagetable *table)
+static size_t pte_footprint(pte_t pte, bool huge)
 {
-    const vaddr_t end = ALIGN_UP(USER_END, HUGE_SIZE);
-    size_t pages = 0;
-
-    for (vaddr_t start = 0; start < end;) {
-        spin_lock(&table->lock);
-
-        struct pte_run run = pagetable_find_run(table, start, end);
-
-        for (size_t i = 0; i < run.count; i++)
-            if (pte_is_charged(pte_read(&run.ptes[i])))
-                pages += run.huge ? HUGE_PAGES : 1;
-        spin_unlock(&table->lock);
-        start = run.end;
-        sched_pause_point();
-    }
-    return pages;
+    if (!pte_is_charged(pte))
+        return 0;
+    return huge ? HUGE_PAGES : 1;
 }
 
-/* Those, its tables, its regions, and an equal share of each piece of shared memory that it maps.
+/*
+ * Its private pages, in RAM and in swap; its locked file pages; its tables and regions; and an
+ * equal share of each piece of shared memory that it maps.
  */
 static size_t space_footprint(struct space *space)
 {
-    size_t pages = table_footprint(&space->table) + load_once(&space->table.table_pages);
+    size_t pages =
+        pagetable_sum(&space->table, pte_footprint) + load_once(&space->table.table_pages);
 
     sleeplock_share(&space->lock);
     pages += space->region_count * sizeof(struct region) / PAGE_SIZE;

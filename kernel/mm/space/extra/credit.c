@@ -18,6 +18,7 @@
  */
 #include "mm/space/extra/credit.h"
 
+#include "mm/mmu/extra/sum.h"
 #include "mm/pages/extra/family.h"
 #include "sched/sched.h"
 
@@ -97,8 +98,7 @@ bool credit_settle_if_used(struct space *space, struct stream *stream)
     return stake_return(space, stream, false);
 }
 
-/* Does so for the streams that ended with their guess, where no further fault has come to say so.
- */
+/* Does so for the streams that ended with their guess, and so will not fault again. */
 void credit_collect(struct space *space)
 {
 #pragma GCC unroll 4
@@ -107,24 +107,15 @@ void credit_collect(struct space *space)
             credit_settle_if_used(space, &space->guesses.streams[i]);
 }
 
-/* About how many guessed pages are mapped and unused, in all the address space. */
+/* How many guessed pages, mapped and unused, a PTE stands for. */
+static size_t pte_waste(pte_t pte, bool huge)
+{
+    return !huge && pte_is_unused_guess(pte) ? WATCH_EVERY : 0;
+}
+
 static NOINLINE size_t waste_audit(struct space *space)
 {
-    size_t wasted = 0;
-
-    for (vaddr_t start = 0; start < USER_END;) {
-        spin_lock(&space->table.lock);
-
-        struct pte_run run = pagetable_find_run(&space->table, start, USER_END);
-
-        for (size_t i = 0; !run.huge && i < run.count; i++)
-            if (pte_is_unused_guess(pte_read(&run.ptes[i])))
-                wasted += WATCH_EVERY;
-        spin_unlock(&space->table.lock);
-        start = run.end;
-        sched_pause_point();
-    }
-    return wasted;
+    return pagetable_sum(&space->table, pte_waste);
 }
 
 /* Whether too much has been wasted. Some may since have been used or freed, so it is recounted. */
