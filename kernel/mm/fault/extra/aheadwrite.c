@@ -72,6 +72,51 @@ static size_t written_neighbours(const struct fault *fault)
     return count;
 }
 
+/* Settles the stream's last guess, if it has one. False if that may yet be used. */
+static bool stake_close(const struct fault *fault, struct stream *stream)
+{
+    if (stream->staked == 0)
+        return true;
+    if (!is_past_stake(stream, fault->address))
+        return credit_settle_if_used(fault->space, stream);
+    credit_settle(fault->space, stream);
+    return true;
+}
+
+/* Adds what the fault has earned. Only a long stream may hold more than CREDIT_KEPT. */
+static void credit_earn(const struct fault *fault, size_t streak)
+{
+    struct guesses *guesses = &fault->space->guesses;
+    size_t kept = MAX(CREDIT_KEPT, streak);
+
+    if (streak > 0)
+        guesses->credit += written_neighbours(fault);
+    else
+        credit_collect(fault->space);
+    guesses->credit = MIN(guesses->credit, kept);
+}
+
+/* Keeps count of the writes in no order, for streams.c. A short stream may be chance. */
+static void strays_count(struct guesses *guesses, size_t streak)
+{
+    if (streak * PAGE_SIZE > 2 * STREAM_REACH)
+        guesses->stray_writes -= MIN(guesses->stray_writes, streak);
+    else
+        guesses->stray_writes++;
+}
+
+/* Notes that the page at `address` is mapped, and `done` more in the stream's direction. */
+static void stream_advance(struct stream *stream, vaddr_t address, size_t done)
+{
+    if (address < stream->first) {
+        stream->last = address - done * PAGE_SIZE;
+        stream->next = address;
+    } else {
+        stream->last = address;
+        stream->next = MAX(stream->next, address + (1 + done) * PAGE_SIZE);
+    }
+}
+
 /* Settles the stream's last guess, and stakes what the process can afford on the next. */
 static size_t stream_follow(struct fault *fault)
 {
@@ -79,34 +124,18 @@ static size_t stream_follow(struct fault *fault)
     vaddr_t address = fault->address;
     struct stream *stream = stream_find(fault->space, address, STREAM_REACH);
     vaddr_t first = load_once(&stream->first);
-    size_t streak = (MAX(address, first) - MIN(address, first)) / PAGE_SIZE;
-    size_t kept = MAX(CREDIT_KEPT, streak);
+    size_t streak = (MAX(address, first) - MIN(address, first)) / PAGE_SIZE; /* its length so far */
 
-    if (stream->staked > 0 && is_past_stake(stream, address))
-        credit_settle(fault->space, stream);
-    else if (stream->staked > 0 && !credit_settle_if_used(fault->space, stream))
+    if (!stake_close(fault, stream))
         return 0;
-    if (streak > 0)
-        guesses->credit += written_neighbours(fault);
-    else
-        credit_collect(fault->space);
-    if (streak * PAGE_SIZE > 2 * STREAM_REACH)
-        guesses->stray_writes -= MIN(guesses->stray_writes, streak);
-    else
-        guesses->stray_writes++; /* so short a stream may be chance */
-    guesses->credit = MIN(guesses->credit, kept);
+    credit_earn(fault, streak);
+    strays_count(guesses, streak);
 
     size_t most = credit_allows(fault, streak);
     size_t done = most > 0 ? stake_handle(fault, stream, most) : 0;
 
     guesses->writes += 1 + done;
-    if (address < first) {
-        stream->last = address - done * PAGE_SIZE;
-        stream->next = address;
-    } else {
-        stream->last = address;
-        stream->next = MAX(stream->next, address + (1 + done) * PAGE_SIZE);
-    }
+    stream_advance(stream, address, done);
     return done;
 }
 
