@@ -147,6 +147,24 @@ TEST(credit_from_freed_memory_does_not_pile_up_waste)
     CHECK_THAT(pages_held(pages, SPOTS * APART), <=, SPOTS + 3 * 64);
 }
 
+TEST(unused_guesses_are_still_waste_after_mremap_has_moved_them)
+{
+    guessing_is_needed();
+    test_needs_extra("mremap");
+    char *pages = map_private(SPOTS * APART);
+
+    for (long spot = 0; spot < SPOTS; spot++) {
+        char *scratch = map_private(400), *place = pages + PAGES(spot * APART);
+
+        write_pages(scratch, 400, 1);
+        OK(munmap(scratch, PAGES(400)));
+        scratch = map_private(APART);
+        scratch[0] = 1;
+        OK(mremap(scratch, PAGES(APART), PAGES(APART), MREMAP_MAYMOVE | MREMAP_FIXED, place));
+    }
+    CHECK_THAT(pages_held(pages, SPOTS * APART), <=, SPOTS + 3 * 64);
+}
+
 TEST(mprotect_does_not_make_a_guess_look_used)
 {
     guessing_is_needed();

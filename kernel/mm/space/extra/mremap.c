@@ -10,6 +10,7 @@
 #include "lib/errno.h"
 #include "mm/mmu/extra/bulk.h"
 #include "mm/pages/extra/family.h"
+#include "mm/space/extra/streams.h"
 
 /* Extends the region that ends at `end`, if there is one and room after it. */
 int space_grow_in_place(struct space *space, vaddr_t end, size_t more)
@@ -146,7 +147,8 @@ static int move_contents(struct space *space, const struct region *old, struct r
         if (!new->anon_view)
             return -ENOMEM;
     }
-    streams_forget(space, move.start, move.end);
+    if (streams_move)
+        streams_move(space, move.start, move.end);
     move_ptes(&move);
     return 0;
 }

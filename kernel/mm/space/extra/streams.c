@@ -36,8 +36,7 @@ static NOINLINE void filled_review(struct space *space, vaddr_t start, vaddr_t e
     guesses->stray_writes = 0;
 }
 
-/* Settles a guess. If it is all being given back, what was unused is no longer a waste of memory.
- */
+/* Settles a guess. If it is all being given back, its unused pages are no longer a waste. */
 static NOINLINE void stake_forget(struct space *space, struct stream *stream, vaddr_t start,
                                   vaddr_t end)
 {
@@ -66,6 +65,19 @@ void streams_forget(struct space *space, vaddr_t start, vaddr_t end)
     }
     if (start < guesses->filled_end || end - start >= FILLED_LEAST * PAGE_SIZE)
         filled_review(space, start, end);
+}
+
+/* The same for a range whose PTEs are about to move. Its unused pages go along, and stay a waste.
+ */
+void streams_move(struct space *space, vaddr_t start, vaddr_t end)
+{
+    for (size_t i = 0; i < ARRAY_LEN(space->guesses.streams); i++) {
+        struct stream *stream = &space->guesses.streams[i];
+
+        if (stream->staked && stream->stake >= start && stream->stake < end)
+            credit_settle(space, stream);
+    }
+    streams_forget(space, start, end);
 }
 
 /* The next fault at `address` need not guess: all the pages up to `end` are wanted. */

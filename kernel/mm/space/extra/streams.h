@@ -27,3 +27,6 @@ static inline struct stream *stream_find(struct space *space, vaddr_t address, s
     stream->first = stream->last = stream->next = address;
     return stream;
 }
+
+/* For mremap, in place of streams_forget. NULL in a kernel that does not guess. */
+WEAK void streams_move(struct space *space, vaddr_t start, vaddr_t end);
