@@ -209,7 +209,7 @@ static void usage(void)
          "  -s  1 by default\n"
          "  -p  1 to %d; 4 by default\n"
          "  -t  how long each process runs once it has filled its memory; 10 by default\n"
-         "  -n  run this many operations in each, which repeats a run exactly\n"
+         "  -n  run this many operations in each, to repeat a run's operations\n"
          "  -m  memory for all processes together, such as 512K or 96M; 8M by default,\n"
          "      or for swapstress three times the RAM if swap allows%s",
          getprogname(), program->threadable ? " [-T THREADS]" : "", MAX_PROCESSES,
