@@ -25,7 +25,7 @@
 
 #define TICK_MS          4
 #define LIMIT_MS         5000
-#define LIMIT_MS_PER_GIB 8000 /* booting and vmcheck go through all of RAM without a pause */
+#define LIMIT_MS_PER_GIB 8000 /* more, for a job that goes through all of RAM without a pause */
 #define WARNING_FACTOR   3    /* a warning goes by the clock, which a busy host stretches */
 #define WARNING_FRAMES   16
 
@@ -39,10 +39,12 @@ struct stay {
 /* Each hart's own. Its ticks change these between any two instructions. */
 static volatile struct {
     uint64_t ticks;
+    uint64_t extension_ms; /* lasts until its next pause point */
     bool took_alarm;
 } OWN_CACHE_LINE watches[MAX_CPUS];
 
-static uint64_t limit_ms;     /* 0 turns the watchdog off */
+static uint64_t limit_ms; /* 0 turns the watchdog off */
+static uint64_t all_ram_ms;
 static struct stay stays[64]; /* hashed; two tasks that collide are merely timed afresh */
 
 void watchdog_entry(void);
@@ -55,8 +57,10 @@ void watchdog_init(void)
 
     for (int i = 0; i < machine.memory_count; i++)
         memory += machine.memory[i].end - machine.memory[i].start;
-    limit_ms = bootarg_number("watchdog_ms", LIMIT_MS + memory * LIMIT_MS_PER_GIB / GiB);
+    limit_ms = bootarg_number("watchdog_ms", LIMIT_MS);
+    all_ram_ms = memory * LIMIT_MS_PER_GIB / GiB;
     watchdog_start();
+    watchdog_extend();
 }
 
 static struct stay *stay_of(const struct task *task)
@@ -64,12 +68,18 @@ static struct stay *stay_of(const struct task *task)
     return &stays[(vaddr_t)task / sizeof(*task) % ARRAY_LEN(stays)];
 }
 
+static void watch_restart(void)
+{
+    watches[cpu_id()].ticks = 0;
+    watches[cpu_id()].extension_ms = 0;
+}
+
 /* The hart has entered the kernel. A tick overwrites scause and stval, so read those first. */
 void watchdog_start(void)
 {
     if (limit_ms == 0)
         return;
-    watchdog_reset();
+    watch_restart();
     store_once(&stay_of(current_task())->task, NULL);
     csr_write(stvec, watchdog_entry);
     csr_write(sie, INTERRUPT_TIMER);
@@ -89,13 +99,19 @@ void watchdog_reset(void)
     watches[cpu_id()].ticks = 0;
 }
 
+/* The hart may be about to go through all of RAM, as it does at boot and in vmcheck. */
+void watchdog_extend(void)
+{
+    watches[cpu_id()].extension_ms = all_ram_ms;
+}
+
 /* The attribute makes GCC save every register, and return by sret. */
 __attribute__((interrupt("supervisor"))) void watchdog_tick(void)
 {
     uint64_t next = csr_read(time) + machine.ticks_per_second * TICK_MS / 1000;
 
     watches[cpu_id()].ticks++;
-    if (watches[cpu_id()].ticks * TICK_MS > limit_ms) {
+    if (watches[cpu_id()].ticks * TICK_MS > limit_ms + watches[cpu_id()].extension_ms) {
         /* The interrupt is still pending, so it will come again, now with a trap frame. */
         csr_write(stvec, trap_entry);
         return;
@@ -113,7 +129,7 @@ __attribute__((interrupt("supervisor"))) void watchdog_tick(void)
 void watchdog_panic(const struct trap_frame *frame)
 {
     panic_at(frame, "watchdog: stuck in the kernel for over %lu ms; is this an endless loop?",
-             limit_ms);
+             limit_ms + watches[cpu_id()].extension_ms);
 }
 
 static void warn_of_long_stay(const struct task *task)
@@ -148,7 +164,7 @@ bool watchdog_took_alarm(void)
     if (!watches[cpu_id()].took_alarm)
         return false;
     watches[cpu_id()].took_alarm = false;
-    watchdog_reset();
+    watch_restart();
     stay_check(current_task());
     return true;
 }

@@ -71,6 +71,7 @@ void watchdog_init(void);
 void watchdog_start(void);
 void watchdog_stop(void);
 void watchdog_reset(void);
+void watchdog_extend(void);
 bool watchdog_took_alarm(void);
 NORETURN void watchdog_panic(const struct trap_frame *frame);
 
@@ -93,3 +94,6 @@ void heap_area_freed(vaddr_t start, size_t size);
 /* inspect -> check: vmcheck has the debug build look at its poison, and tell a frame's history. */
 bool poison_repair(const struct page *page, char *description, size_t room);
 void references_print(struct sink *sink, const struct page *page);
+
+/* procfs -> check: the text of the debug build's /proc/allocsites. */
+void sites_list(struct sink *sink);

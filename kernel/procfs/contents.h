@@ -29,7 +29,7 @@ typedef ssize_t fetch_function(const struct process_info *process, void *chunk, 
 
 /* system.c */
 show_function meminfo_show, buddyinfo_show, slabinfo_show, zoneinfo_show, vmstat_show, swaps_show,
-    min_free_show, cmdline_show, vmcheck_show;
+    min_free_show, cmdline_show, vmcheck_show, allocsites_show;
 fetch_function frames_fetch;
 
 /* harts.c */

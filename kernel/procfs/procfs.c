@@ -21,6 +21,9 @@
 
 static const struct proc_node nodes[] = {
     {DIR_NONE, "proc", .is = DIR_TOP},
+#if DEBUG
+    {DIR_TOP, "allocsites", .show = allocsites_show},
+#endif
     {DIR_TOP, "buddyinfo", .show = buddyinfo_show},
     {DIR_TOP, "cmdline", .show = cmdline_show},
     {DIR_TOP, "cpuinfo", .show = cpuinfo_show},

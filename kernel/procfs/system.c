@@ -183,6 +183,13 @@ int vmcheck_show(struct piece *piece)
     return MIN(problems, 0);
 }
 
+int allocsites_show(struct piece *piece)
+{
+    if (DEBUG)
+        sites_list(piece->out);
+    return 0;
+}
+
 ssize_t frames_fetch(const struct process_info *process, void *chunk, size_t size, uint64_t offset)
 {
     size_t frames = end_pfn - first_pfn;

@@ -435,6 +435,8 @@ void sched_stop_others(void)
         stopped = idle_cpus == others;
         spin_unlock(&sched_lock);
     }
+    if (DEBUG)
+        watchdog_extend();
 }
 
 void sched_resume_others(void)

@@ -48,6 +48,25 @@ def test_the_watchdog_names_an_endless_loop(cpus, cpu):
     assert function == "endless_loop" and line in ("for (;;)", "continue;"), output
 
 
+def test_the_watchdog_is_no_slower_with_much_ram():
+    output = crash("endless_loop", "debug", cpus=1, mem="2G")
+    assert "panic: watchdog: stuck in the kernel for over 5000 ms" in output
+
+
+def test_the_watchdog_lets_boot_and_vmcheck_go_through_much_ram():
+    harness.run("vmcheck", build="debug", mem="2G", bootargs="watchdog_ms=500")
+
+
+def test_allocsites_counts_what_each_line_holds():
+    def held_for_pipes(line):
+        rows = [row.split() for row in harness.run(line, build="debug").lines]
+        return sorted((int(count), kind.partition("-")[0]) for count, kind, place, *_ in rows
+                      if place.startswith("pipe_create+"))
+
+    assert held_for_pipes("cat /proc/allocsites | cat") == [(1, "kernel"), (1, "kmalloc")]
+    assert held_for_pipes("echo | grep x; cat /proc/allocsites") == []
+
+
 def test_a_loop_that_pauses_gets_one_warning_and_the_machine_goes_on():
     output = harness.run("sleep 6; echo alive", kernel="kernel-test", build="debug", cpus=1,
                          bootargs="action=endless_loop_with_pauses watchdog_ms=1500").output

@@ -16,6 +16,7 @@ from .catalogue import TOP, Mistake
 
 QUICK_TESTS = "usertests -q && vmcheck"
 TIMEOUT = 900
+REPORT = r"panic: |problem: |leak: |\S+ Error: "  # How a report's first line may begin.
 MAKE_FAILED = re.compile(r"^make\S*: \*\*\* ", re.M)
 BUILD_FAILED = re.compile(r"^make\S*: \*\*\* .*\bbuilt\]", re.M)
 
@@ -53,7 +54,7 @@ def judge(mistake: Mistake, output: str) -> Outcome:
     """Judge what make printed."""
     if not MAKE_FAILED.search(output):
         return Outcome("missed", "")
-    cause = re.search(rf"^(?:panic: |problem: |\S+ Error: ).*?({mistake.cause})", output, re.M)
+    cause = re.search(rf"^(?={REPORT}).*?({mistake.cause})", output, re.M)
     if not cause:
         other = re.search(r"^panic: ([a-zA-Z ]+)", output, re.M)
         return Outcome("caught", other[1].strip() if other else "a test fails")

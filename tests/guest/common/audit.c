@@ -1,6 +1,7 @@
 #include "common/audit.h"
 
 #include "common/procfs.h"
+#include "common/sites.h"
 #include "kernel/fs.h"
 
 /* An orphan's memory is freed only when init has waited for it, which we cannot observe. */
@@ -57,6 +58,14 @@ bool audit_take(struct audit *audit)
     return audit->problems == 0;
 }
 
+bool audit_begin(struct audit *audit)
+{
+    if (!audit_take(audit))
+        return false;
+    sites_mark();
+    return true;
+}
+
 bool audit_compare(struct audit *audit)
 {
     struct audit before = *audit;
@@ -72,5 +81,6 @@ bool audit_compare(struct audit *audit)
     printf("leak: %+ld kernel pages, %+ld objects, %+ld swap slots\n",
            audit->kernel_pages - before.kernel_pages, audit->objects - before.objects,
            audit->stray_slots - before.stray_slots);
+    sites_print_growth();
     return false;
 }

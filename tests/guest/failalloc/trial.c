@@ -88,7 +88,7 @@ void fail_each_allocation(struct trial trial)
     int nth = 0, status;
 
     OK(madvise(bystander, PAGES(BYSTANDER_PAGES), MADV_DONTFORK));
-    CHECK(audit_take(&allowed));
+    CHECK(audit_begin(&allowed));
 
     /* The runner's poll() holds one on and off. Its own audit, after the test, is exact. */
     allowed.objects++;

@@ -228,7 +228,7 @@ static int tests_run(char **words, bool quick)
 
     snprintf(directory, sizeof directory, "/tmp/%s.%d", getprogname(), getpid());
     tree_remove(directory); /* from a run that was interrupted */
-    if (chdir("/") < 0 || (on_octavo && !audit_take(&audit)))
+    if (chdir("/") < 0 || (on_octavo && !audit_begin(&audit)))
         errx(1, "the kernel's memory is inconsistent before the first test");
     if (!on_octavo)
         printf("no leak checks: this kernel has no %s\n", AUDIT_PATH);

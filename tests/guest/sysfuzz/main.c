@@ -241,7 +241,7 @@ int main(int argc, char **argv)
 
     options_parse(argv);
 
-    if (!audit_available() || !audit_take(&audit))
+    if (!audit_available() || !audit_begin(&audit))
         errx(1, "it needs a kernel with %s, and no problem there", AUDIT_PATH);
 
     int pid = fork();
