@@ -23,6 +23,7 @@ int main(void)
     int child = fork_or_exit();
 
     if (child == 0) {
+        parent_settle();
         caption("[view=spaces&alone&address=%p&speed=3] Both map the same four frames, read-only. "
                 "The child stores to the first page: it faults, and gets a copy.",
                 pages);

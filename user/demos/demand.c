@@ -13,6 +13,8 @@ int main(void)
     char *start = (char *)0x80604000;
 
     captions_prepare();
+    /* A rehearsal: the first call of mmap may fault on the library's own code. */
+    munmap(pages_map(1), PGSIZE);
     caption("[view=spaces&alone&address=%p] mmap only adds a region: a promise of eight pages. It "
             "takes no frame for them, and writes no PTE.",
             start);

@@ -3,13 +3,17 @@
 static int recorder = -1;
 static char line[256] = "caption ";
 
+void parent_settle(void)
+{
+    for (int turn = 0; turn < 3; turn++)
+        usleep(10000);
+}
+
 void captions_prepare(void)
 {
     char stack[PGSIZE];
 
-    /* Let whoever started us get as far as waiting, or its faults would turn up among ours. */
-    for (int turn = 0; turn < 3; turn++)
-        usleep(10000);
+    parent_settle();
     recorder = open("/proc/mmrecord", O_WRONLY | O_CLOEXEC);
     snprintf(stack, sizeof(stack), "%p", line);
     printf("%.0s", stack);

@@ -3,6 +3,9 @@
 
 #include "user/octavo.h"
 
+/* Lets the parent get as far as waiting, or its faults would turn up among the caller's. */
+void parent_settle(void);
+
 /* Call this first. It takes the faults that captions would cause, before the story begins. */
 void captions_prepare(void);
 
