@@ -12,7 +12,8 @@
  *
  * A hart that has too many ticks with no pause point is stuck, and panics. Counting ticks, where
  * one could read the clock, passes over the time for which the host or GDB has stopped the hart.
- * A loop that does pause may be honest work, and can be killed; so it only gets a warning.
+ * A loop that does pause may be honest work, and can be killed; so it only gets a warning, and
+ * is allowed more time for the memory that it has taken or given back, which cannot go on for ever.
  */
 #include "arch/csr.h"
 #include "arch/sbi.h"
@@ -21,18 +22,21 @@
 #include "base/machine.h"
 #include "base/panic.h"
 #include "base/print.h"
+#include "mm/frames/zone.h"
 #include "sched/task.h"
 
-#define TICK_MS          4
-#define LIMIT_MS         5000
-#define LIMIT_MS_PER_GIB 8000 /* more, for a job that goes through all of RAM without a pause */
-#define WARNING_FACTOR   3    /* a warning goes by the clock, which a busy host stretches */
-#define WARNING_FRAMES   16
+#define TICK_MS            4
+#define LIMIT_MS           5000
+#define LIMIT_MS_PER_GIB   8000 /* more, for a job that goes through all of RAM without a pause */
+#define WARNING_FACTOR     3    /* a warning goes by the clock, which a busy host stretches */
+#define WARNING_MS_PER_GIB 120000
+#define WARNING_FRAMES     16
 
 /* What a task had used when it last entered the kernel, or woke there. */
 struct stay {
     const struct task *task;
     uint64_t run_time, sleeps;
+    size_t free_bytes; /* of the whole machine */
     bool reported;
 };
 
@@ -132,14 +136,24 @@ void watchdog_panic(const struct trap_frame *frame)
              limit_ms + watches[cpu_id()].extension_ms);
 }
 
-static void warn_of_long_stay(const struct task *task)
+/* Not by zones_free_pages, which would empty the quarantine. */
+static size_t free_bytes(void)
+{
+    size_t pages = 0;
+
+    for_each_zone(zone)
+        pages += load_once(&zone->free_pages);
+    return pages * PAGE_SIZE;
+}
+
+static void warn_of_long_stay(const struct task *task, uint64_t patience_ms)
 {
     vaddr_t callers[WARNING_FRAMES];
     size_t count = backtrace_collect(callers, ARRAY_LEN(callers));
 
     kprintf("watchdog: task %s (id %d) has run in the kernel for over %lu ms without sleeping; "
             "is this an endless loop? backtrace:\n",
-            task->name, task->id, WARNING_FACTOR * limit_ms);
+            task->name, task->id, patience_ms);
     for (size_t i = 0; i < count; i++)
         kprintf("    %pS\n", (void *)callers[i]);
 }
@@ -148,13 +162,15 @@ static void warn_of_long_stay(const struct task *task)
 static void stay_check(const struct task *task)
 {
     struct stay *stay = stay_of(task), seen = *stay;
-    uint64_t patience = WARNING_FACTOR * limit_ms * NS_PER_MS;
+    size_t free = free_bytes();
+    size_t moved = MAX(free, seen.free_bytes) - MIN(free, seen.free_bytes);
+    uint64_t patience_ms = WARNING_FACTOR * limit_ms + moved * WARNING_MS_PER_GIB / GiB;
 
     if (seen.task != task || seen.sleeps != task->usage.sleeps) {
-        *stay = (struct stay){task, task->usage.run_time, task->usage.sleeps, false};
-    } else if (!seen.reported && task->usage.run_time > seen.run_time + patience) {
+        *stay = (struct stay){task, task->usage.run_time, task->usage.sleeps, free, false};
+    } else if (!seen.reported && task->usage.run_time > seen.run_time + patience_ms * NS_PER_MS) {
         stay->reported = true;
-        warn_of_long_stay(task);
+        warn_of_long_stay(task, patience_ms);
     }
 }
 

@@ -74,5 +74,12 @@ def test_a_loop_that_pauses_gets_one_warning_and_the_machine_goes_on():
     assert ("pause_for_ever", "sched_pause_point();") in backtrace(output.removesuffix("alive\n"))
 
 
+@pytest.mark.soak
+def test_filling_and_freeing_much_memory_gets_no_warning():
+    output = harness.run("poke pgfault map=400000 fill unmap", build="debug", mem="2G", cpus=1,
+                         bootargs="watchdog_ms=1500").output
+    assert "watchdog" not in output
+
+
 def test_the_release_build_has_no_watchdog():
     assert b"watchdog_tick" not in (harness.built("release") / "kernel").read_bytes()
