@@ -3,9 +3,29 @@
 
 #define FIRST_NORMAL_FRAME (4 * GIB / PGSIZE)
 
+/* The free bytes of the Normal zone, from its numbers of free blocks of each order. */
+static long normal_free(void)
+{
+    struct procfs_reader reader;
+    long bytes = 0;
+
+    CHECK(procfs_open(&reader, "/proc/buddyinfo"));
+    for (char *line; (line = procfs_line(&reader));) {
+        char *next = strstr(line, "Normal");
+
+        if (!next)
+            continue;
+        next += strlen("Normal");
+        for (long block = PGSIZE; next[strspn(next, " ")]; block *= 2)
+            bytes += strtol(next, &next, 10) * block;
+    }
+    close(reader.fd);
+    return bytes;
+}
+
 SLOW_TEST(normal_zone_is_used_first_and_dma32_after_it)
 {
-    long normal = meminfo("MemTotal") - 2 * GIB, in_normal = 0, written = vmstat("pswpout");
+    long normal = normal_free(), in_normal = 0, written = vmstat("pswpout");
 
     /* Whole huge pages: a tail of small ones could still be had from Normal's leftovers. */
     long size = normal / HUGE_SIZE * HUGE_SIZE + 128 * MIB;
