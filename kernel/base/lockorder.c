@@ -109,7 +109,18 @@ void lockorder_release(const void *lock, enum lock_rank rank)
     panic("releasing the %s lock %p, which is not held", rank_names[rank], lock);
 }
 
-/* Called while spinning. Names the holder, if it has had the lock for too long. */
+/* Whether the hart has taken its outermost spinlock within the limit. */
+static bool locked_lately(int cpu)
+{
+    uint64_t since = load_once(&spinlocks[cpu].held[0].since);
+
+    return since && !past_spin_limit(since);
+}
+
+/*
+ * Called while spinning. Names the holder, if it has had the lock for too long. A long wait is no
+ * proof of that: spinlocks are not fair, so this one may have changed hands many times meanwhile.
+ */
 void lockorder_check_wait(const void *lock, enum lock_rank rank, uint64_t since)
 {
     store_once(&awaited[cpu_id()], lock);
@@ -117,14 +128,18 @@ void lockorder_check_wait(const void *lock, enum lock_rank rank, uint64_t since)
         return;
     for_each_cpu(cpu)
         for (int i = 0; load_once(&awaited[cpu]) != lock && i < spinlocks[cpu].count; i++)
-            if (spinlocks[cpu].held[i].lock == lock)
+            if (spinlocks[cpu].held[i].lock == lock && !locked_lately(cpu))
                 panic("spinlock held too long: the %s lock, taken on CPU %d at %pS",
                       rank_names[rank], cpu, spinlocks[cpu].held[i].site);
 }
 
 void lockorder_end_wait(void)
 {
-    store_once(&awaited[cpu_id()], NULL);
+    struct held_locks *locks = &spinlocks[cpu_id()];
+
+    if (locks->count == 1)
+        store_once(&locks->held[0].since, clock_now()); /* waiting is not holding */
+    store_release(&awaited[cpu_id()], NULL);
 }
 
 void lockorder_check_sleep(int spinlocks_allowed)

@@ -85,3 +85,30 @@ ACTION(spinlock_never_released)
         sched_yield();
     spin_lock(&early);
 }
+
+/* Takes the lock again and again, for longer than the limit, and wins the race every time. */
+static void hold_often(void)
+{
+    uint64_t turn = bootarg_number("spin_limit_ms", 0) * NS_PER_MS / 20;
+
+    lock_taker(&early);
+    for (int i = 0; i < 25; i++) {
+        for (uint64_t start = clock_now(); clock_now() - start < turn;)
+            continue;
+        lockorder_release(&early, early.rank);
+        lockorder_acquire(&early, early.rank, false, hold_often);
+    }
+    spin_unlock(&early);
+    for (;;)
+        sched_sleep(NS_PER_SEC, "done");
+}
+
+/* No bug: the waiter is only unlucky. For two harts or more. */
+ACTION(spinlock_in_demand)
+{
+    task_start_kernel_thread("holder", hold_often);
+    while (!load_once(&early.locked))
+        sched_yield();
+    spin_lock(&early);
+    spin_unlock(&early);
+}

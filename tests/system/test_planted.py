@@ -241,6 +241,10 @@ def test_vmcheck_accepts_the_same_mapping_without_a_bug():
     assert "vmcheck: 0 problems" in plant("frame_mapped_properly", "release", status=0)
 
 
+def test_a_long_wait_for_a_lock_that_changes_hands_is_no_panic():
+    assert "vmcheck: 0 problems" in plant("spinlock_in_demand", "debug", status=0)
+
+
 def test_the_quarantine_gives_way_and_is_no_leak():
     output = plant("quarantine_gives_way", "debug", status=0)
     first, second = re.search(r"frames: (\d+), then (\d+)", output).groups()
