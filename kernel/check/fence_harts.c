@@ -4,6 +4,7 @@
  * all addresses reaches it.
  */
 #include "check/fence_books.h"
+#include "mm/mmu/asid.h"
 
 #define SBI_REMOTE_FENCE 0x52464e43
 #define SBI_ALL_HARTS    UINT64_MAX /* as the base of a mask */
@@ -55,11 +56,15 @@ static void satp_written(void)
     struct hart_books *hart = &hart_books[cpu_id()];
     uint64_t satp = csr_read(satp);
     pfn_t root = satp % BIT(SATP_ASID_SHIFT);
+    unsigned asid = (satp >> SATP_ASID_SHIFT) % BIT(SATP_ASID_BITS);
 
     if (!pfn_is_valid(root) || pfn_to_page(root)->kind == PAGE_RESERVED)
         return; /* the boot table */
     if (hart->boot == BOOT_SWITCHED)
         report_boot_table("after it");
+    if (asid >= BIT(asid_bits))
+        panic("ASID out of range: %u is in satp, and the harts have %u bits for it", asid,
+              asid_bits);
     site_record(&hart->switch_site);
     if (hart->boot == BOOT_UNFENCED)
         report_boot_table("before it");
@@ -75,7 +80,7 @@ static void satp_written(void)
     if (hart->account)
         hart->account->users &= ~BIT(cpu_id());
     hart->account = ptes == kernel_table.root ? NULL : account_of_root(ptes);
-    hart->asid = (satp >> SATP_ASID_SHIFT) % BIT(SATP_ASID_BITS);
+    hart->asid = asid;
     hart_begin_caching(cpu_id());
     fence_unlock();
 }

@@ -8,6 +8,7 @@
 #include "check/mappings.h"
 
 #include "base/print.h"
+#include "check/permissions.h"
 #include "check/poison.h"
 #include "check/references.h"
 #include "mm/fault/fault.h"
@@ -71,6 +72,7 @@ static void fault_check(const struct fault *fault)
 void mappings_event(int event, const void *subject, uint64_t amount)
 {
     if (event == PROBE_PTE) {
+        permissions_check(pte_read((const pte_t *)subject), amount);
         sharing_check(pte_read((const pte_t *)subject), amount);
         contents_check(subject, amount);
     } else if (event == PROBE_FAULT) {

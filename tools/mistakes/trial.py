@@ -56,7 +56,7 @@ def judge(mistake: Mistake, output: str) -> Outcome:
         return Outcome("missed", "")
     cause = re.search(rf"^(?={REPORT}).*?({mistake.cause})", output, re.M)
     if not cause:
-        other = re.search(r"^panic: ([a-zA-Z ]+)", output, re.M)
+        other = re.search(r"^panic: (?:\S+:\d+: )?([a-zA-Z ]+?)(?: at |[^a-zA-Z ])", output, re.M)
         return Outcome("caught", other[1].strip() if other else "a test fails")
     place = mistake.place or mistake.function
     named = re.search(rf"\b{re.escape(place)}\b" if place else re.escape(mistake.file), output)

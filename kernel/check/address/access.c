@@ -3,8 +3,10 @@
  * bytes. The routines that move whole blocks are not compiled that way: the linker sends each call
  * of memcpy to __wrap_memcpy instead, which checks both blocks once.
  */
+#include "base/print.h"
 #include "check/address/report.h"
 #include "check/address/shadow.h"
+#include "check/references.h"
 #include "lib/hooks.h"
 
 #pragma GCC diagnostic ignored "-Wmissing-prototypes"
@@ -79,6 +81,29 @@ void __asan_handle_no_return(void)
         shadow_open((void *)sp, stack + KERNEL_STACK_SIZE - sp);
 }
 
+/* The shadow cannot tell one live frame from the next, but a user's page is never part of a block.
+ */
+static void check_within_frame(const void *start, size_t size)
+{
+    size_t room = PAGE_SIZE - (vaddr_t)start % PAGE_SIZE;
+
+    if (size <= room || !address_is_ram(start) || virt_to_page(start)->kind < PAGE_ZERO)
+        return;
+    panic("out of bounds: a copy of %zu bytes at %p runs %zu past the end of a user's frame, %#lx",
+          size, start, size - room, page_to_pfn(virt_to_page(start)));
+}
+
+static void check_not_mapped(const void *to)
+{
+    const struct page *page = virt_to_page(to);
+
+    if (!address_is_ram(to) || (page->kind != PAGE_ZERO && load_once(&page->ptes) == 0))
+        return;
+    frame_print_sites(page);
+    panic("overwriting a mapped frame: page_copy's destination, frame %#lx, is in a PTE",
+          page_to_pfn(page));
+}
+
 void *__real_memset(void *to, int byte, size_t size);
 void *__real_memcpy(void *to, const void *from, size_t size);
 void *__real_memmove(void *to, const void *from, size_t size);
@@ -95,6 +120,8 @@ void *__wrap_memset(void *to, int byte, size_t size)
 
 void *__wrap_memcpy(void *to, const void *from, size_t size)
 {
+    check_within_frame(from, size);
+    check_within_frame(to, size);
     CHECK_READ(from, size);
     CHECK_WRITE(to, size);
     return __real_memcpy(to, from, size);
@@ -102,6 +129,8 @@ void *__wrap_memcpy(void *to, const void *from, size_t size)
 
 void *__wrap_memmove(void *to, const void *from, size_t size)
 {
+    check_within_frame(from, size);
+    check_within_frame(to, size);
     CHECK_READ(from, size);
     CHECK_WRITE(to, size);
     return __real_memmove(to, from, size);
@@ -123,6 +152,7 @@ void __wrap_page_copy(void *to, const void *from)
 {
     CHECK_READ(from, PAGE_SIZE);
     CHECK_WRITE(to, PAGE_SIZE);
+    check_not_mapped(to);
     __real_page_copy(to, from);
 }
 

@@ -160,7 +160,8 @@ void swap_slot_get(uint32_t slot)
 void swap_slot_put(uint32_t slot)
 {
     spin_lock(&swap_lock);
-    ASSERT(swap_slots[slot] & ~SLOT_HAS_PAGE);
+    if (unlikely(!(swap_slots[slot] & ~SLOT_HAS_PAGE)))
+        panic("bad reference: swap slot %u has none left; is a swap_slot_get missing?", slot);
     slot_set(slot, swap_slots[slot] - 1);
 
     struct page *page = swap_slots[slot] == SLOT_HAS_PAGE ? radix_get(&swap_cache, slot) : NULL;
