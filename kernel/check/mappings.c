@@ -77,5 +77,6 @@ void mappings_event(int event, const void *subject, uint64_t amount)
         contents_check(subject, amount);
     } else if (event == PROBE_FAULT) {
         fault_check(subject);
+        permissions_check_fault(subject);
     }
 }

@@ -9,15 +9,12 @@
 
 #define has(pte, flags) (((pte) & (flags)) == (flags))
 
-/*
- * Whether this makes a clean page of a file writable. Write-back cleans a busy page before it takes
- * W away, and in between mremap may move the PTE; so a busy page's new PTE is given the benefit.
+/* Whoever has a page busy may change its flags and its PTEs in either order, so that is left out.
  */
-static bool opens_clean_page(pte_t old, const struct page *page)
+static bool is_clean_file_page(const struct page *page)
 {
-    uint32_t excuses = old == 0 ? PAGE_DIRTY | PAGE_BUSY : PAGE_DIRTY;
-
-    return !(old & PTE_W) && page->kind == PAGE_FILE && !page_test(page, excuses);
+    return page->kind == PAGE_FILE && !page_test(page, PAGE_DIRTY | PAGE_BUSY) &&
+           load_once(&page->backing);
 }
 
 /* What is wrong with a valid leaf, or NULL. */
@@ -35,7 +32,7 @@ static const char *objection(pte_t old, pte_t pte)
         return NULL;
     if (pte_page(pte) == zero_page)
         return "makes the zero page writable, which everybody shares";
-    if (opens_clean_page(old, pte_page(pte)))
+    if (!(old & PTE_W) && is_clean_file_page(pte_page(pte)))
         return "makes a file's page writable that is not dirty, so a store would not be saved";
     return NULL;
 }
@@ -49,4 +46,20 @@ void permissions_check(pte_t old, pte_t pte)
 
     if (wrong)
         panic("wrong permissions: the PTE %#018lx, for frame %#lx, %s", pte, pte_pfn(pte), wrong);
+}
+
+/* A fault is over, and so the page that it had busy can be judged. */
+void permissions_check_fault(const struct fault *fault)
+{
+    if (fault->kind != CASE_DIRTY)
+        return;
+    spin_lock(&fault->space->table.lock);
+
+    pte_t pte = pte_read(fault->place);
+
+    if (has(pte, PTE_FRAME | PTE_W) && is_clean_file_page(pte_page(pte)))
+        panic("wrong permissions: fault_dirty has left a file's page writable that is not dirty, "
+              "at %#lx, so a store would not be saved",
+              fault->address);
+    spin_unlock(&fault->space->table.lock);
 }
