@@ -1,17 +1,18 @@
 /*
- * What a PTE may lead to. Three mistakes would otherwise show only as wrong data, far away:
+ * What a PTE may lead to. These mistakes would otherwise show only as wrong data, far away:
  *
  *     a table that was not zeroed            its poison would pass for PTEs
  *     an anonymous page that was not         the program would read another's data
  *     a private page, shared and writable    one process would see another's stores
+ *     flags that do not suit the frame       a store would be lost, or seen by everybody
  */
 #include "check/mappings.h"
 
 #include "base/print.h"
-#include "check/permissions.h"
 #include "check/poison.h"
 #include "check/references.h"
 #include "mm/fault/fault.h"
+#include "mm/pages/userpage.h"
 
 /* For each hart, a PTE that it has pointed at a page of poison. A program may have written that. */
 static struct {
@@ -67,6 +68,63 @@ static void fault_check(const struct fault *fault)
         panic("uninitialised page: the new anonymous page at %#lx was not zeroed", fault->address);
     }
     poisoned[cpu_id()].place = NULL;
+}
+
+#define has(pte, flags) (((pte) & (flags)) == (flags))
+
+/* Whoever has a page busy may change its flags and its PTEs in either order, so that is left out.
+ */
+static bool is_clean_file_page(const struct page *page)
+{
+    return page->kind == PAGE_FILE && !page_test(page, PAGE_DIRTY | PAGE_BUSY) &&
+           load_once(&page->backing);
+}
+
+/* What is wrong with a valid leaf, or NULL. */
+static const char *objection(pte_t old, pte_t pte)
+{
+    if ((pte & PTE_W) && !(pte & PTE_R))
+        return "has W without R, which Sv39 does not allow";
+    if (has(pte, PTE_G | PTE_U))
+        return "is a user's, and has G, so other address spaces could use it";
+    if (has(pte, PTE_G | PTE_W | PTE_X))
+        return "is the kernel's, and is both writable and executable";
+    if (!(pte & (PTE_G | PTE_U)))
+        return "has neither U, as a user's must, nor G, as the kernel's must";
+    if (!has(pte, PTE_FRAME | PTE_W) || !pfn_is_valid(pte_pfn(pte)))
+        return NULL;
+    if (pte_page(pte) == zero_page)
+        return "makes the zero page writable, which everybody shares";
+    if (!(old & PTE_W) && is_clean_file_page(pte_page(pte)))
+        return "makes a file's page writable that is not dirty, so a store would not be saved";
+    return NULL;
+}
+
+static void permissions_check(pte_t old, pte_t pte)
+{
+    if (!(pte & PTE_V) || pte_is_table(pte))
+        return;
+
+    const char *wrong = objection(old, pte);
+
+    if (wrong)
+        panic("wrong permissions: the PTE %#018lx, for frame %#lx, %s", pte, pte_pfn(pte), wrong);
+}
+
+/* A fault is over, and so the page that it had busy can be judged. */
+static void permissions_check_fault(const struct fault *fault)
+{
+    if (fault->kind != CASE_DIRTY)
+        return;
+    spin_lock(&fault->space->table.lock);
+
+    pte_t pte = pte_read(fault->place);
+
+    if (has(pte, PTE_FRAME | PTE_W) && is_clean_file_page(pte_page(pte)))
+        panic("wrong permissions: fault_dirty has left a file's page writable that is not dirty, "
+              "at %#lx, so a store would not be saved",
+              fault->address);
+    spin_unlock(&fault->space->table.lock);
 }
 
 void mappings_event(int event, const void *subject, uint64_t amount)
