@@ -45,15 +45,26 @@ int main(void)
         err(1, "mmap");
     touch();
 
+    int go[2];
+    char byte = 0;
+
+    if (pipe(go) < 0)
+        err(1, "pipe");
+
     int child = fork();
 
     if (child < 0)
         err(1, "fork");
     if (child == 0) {
+        read(go[0], &byte, 1);
         overwrite();
         return 0;
     }
-    wait(NULL);
+
+    /* Take our own copy-on-write faults first, so that the next fault is sure to be the child's. */
+    waitpid(child, NULL, WNOHANG);
+    write(go[1], &byte, 1);
+    waitpid(child, NULL, 0);
     swap_out();
     read_back();
     return 0;
