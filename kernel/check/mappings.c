@@ -72,8 +72,7 @@ static void fault_check(const struct fault *fault)
 
 #define has(pte, flags) (((pte) & (flags)) == (flags))
 
-/* Whoever has a page busy may change its flags and its PTEs in either order, so that is left out.
- */
+/* Never a busy one: its holder may change its flags and its PTEs in either order. */
 static bool is_clean_file_page(const struct page *page)
 {
     return page->kind == PAGE_FILE && !page_test(page, PAGE_DIRTY | PAGE_BUSY) &&
